@@ -1,0 +1,94 @@
+"""The settings that shape a station's behaviour: `set` in a scenario, `--set` on a process."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from blocklink.errors import BadInput
+from blocklink.text import choose, parse_duration, parse_whole
+
+TELEGRAM_BITS = 280  # 28 bytes at 8N1
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    """Times are in seconds. `None` leaves a choice to the instrument or the end."""
+
+    baud: int = 2400
+    cycle: float = 0.2
+    timeout: float = 1.5
+    recover: int = 3
+    address: int | None = None
+    peer_address: int | None = None
+    sequence_start: int | None = None
+    cancel_time: float = 120.0
+    axle_reset: str | None = None
+    headway: float = 60.0
+
+    @classmethod
+    def parse(cls, values: Mapping[str, object]) -> Self:
+        """From the words that users write. A bare number from Python or TOML is in seconds."""
+        return cls(**dict(parse_setting(key, value) for key, value in values.items()))
+
+    @property
+    def telegram_time(self) -> float:
+        return TELEGRAM_BITS / self.baud if self.baud else 0.0
+
+    def addresses(self, end: str) -> tuple[int, int]:
+        """This end's address and its peer's."""
+        own, peer = (1, 2) if end == "A" else (2, 1)
+        own, peer = self.address or own, self.peer_address or peer
+        if own == peer:
+            raise BadInput(f"address and peer_address are both {own}; they must differ")
+        return own, peer
+
+    def __post_init__(self) -> None:
+        telegram, cycle, timeout = (1000 * t for t in (self.telegram_time, self.cycle, self.timeout))
+        if cycle < telegram:
+            raise BadInput(
+                f"cycle {cycle:g}ms is shorter than one telegram: {TELEGRAM_BITS} bits at "
+                f"{self.baud} baud take {telegram:.0f}ms; raise cycle or baud"
+            )
+        if timeout <= (round_trip := 2 * (cycle + telegram)):
+            raise BadInput(
+                f"timeout {timeout:g}ms would fail a healthy link: an echo can be "
+                f"2 x (cycle {cycle:g}ms + telegram {telegram:.0f}ms) = {round_trip:.0f}ms old; "
+                "raise timeout"
+            )
+
+
+def parse_setting(key: str, value: object) -> tuple[str, Any]:
+    """One setting's proper name and its value."""
+    key = choose(key.strip().lower(), _READERS, "setting")
+    try:
+        return key, _READERS[key](value)
+    except BadInput as error:
+        raise BadInput(f"{key}: {error}") from None
+
+
+def _whole(low: int, high: int) -> Callable[[object], int]:
+    return lambda value: parse_whole(str(value).strip(), "the value", low, high)
+
+
+def _duration(shortest: str, longest: str) -> Callable[[object], float]:
+    def read(value: object) -> float:
+        seconds = parse_duration(f"{value}s" if type(value) in (int, float) else str(value))
+        if not parse_duration(shortest) <= seconds <= parse_duration(longest):
+            raise BadInput(f"the value must be from {shortest} to {longest}, not {seconds:g}s")
+        return seconds
+
+    return read
+
+
+_READERS: dict[str, Callable[[object], object]] = {
+    "baud": _whole(0, 10_000_000),
+    "cycle": _duration("1ms", "1min"),
+    "timeout": _duration("1ms", "10min"),
+    "recover": _whole(1, 100),
+    "address": _whole(1, 255),
+    "peer_address": _whole(1, 255),
+    "sequence_start": _whole(0, 2**32 - 1),
+    "cancel_time": _duration("1ms", "1h"),
+    "axle_reset": lambda value: choose(str(value).lower(), ("direct", "preparatory"), "value"),
+    "headway": _duration("1ms", "1h"),
+}
