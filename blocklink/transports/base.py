@@ -4,6 +4,7 @@ import asyncio
 import os
 import socket
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable
 from time import monotonic
 
@@ -14,6 +15,7 @@ CHUNK = 4096  # the most bytes handled in one turn of the event loop
 BACKLOG_LIMIT = 4 * 1024 * 1024
 RETRY_AFTER = 0.25
 HEALTHY_FOR = 2.0
+EARLY_BY = 0.5  # a far end knows that it is connected a moment before we do
 
 
 class Transport(ABC):
@@ -33,6 +35,7 @@ class Transport(ABC):
         self._writable = False
         self._latest = b""
         self._backlog = bytearray()
+        self._early: deque[tuple[float, bytes]] = deque(maxlen=BACKLOG_LIMIT // CHUNK)
         self._overflowed = False
         self._serves_station = False
         self._vouched_at = float("-inf")
@@ -57,10 +60,13 @@ class Transport(ABC):
             self._latest = frame
 
     def send(self, data: bytes) -> None:
-        """Sends bytes in order. Up to BACKLOG_LIMIT of them wait for a stalled writer."""
+        """Sends bytes in order. Up to BACKLOG_LIMIT of them wait for a stalled writer.
+
+        Those sent within EARLY_BY seconds before a connection is made go out on it.
+        """
         if not self.connected:
-            return
-        if len(self._backlog) + len(data) <= BACKLOG_LIMIT:
+            self._early.append((monotonic(), data))
+        elif len(self._backlog) + len(data) <= BACKLOG_LIMIT:
             self._backlog += data
             self._flush()
         elif not self._overflowed:
@@ -94,6 +100,10 @@ class Transport(ABC):
     def _came_up(self) -> None:
         self._discard_waiting()
         self.connected = self._writable = True
+        while self._early:
+            sent_at, data = self._early.popleft()
+            if monotonic() - sent_at <= EARLY_BY:
+                self.send(data)
 
     def _went_down(self) -> None:
         self._discard_waiting()

@@ -1,7 +1,6 @@
 """An MQTT broker's URL, and staying connected to it. The link and the telemetry both use this."""
 
 import asyncio
-import contextlib
 import logging
 import os
 import socket
@@ -18,6 +17,7 @@ from blocklink.errors import BadInput
 from blocklink.text import printable, quoted
 from blocklink.transports.base import explain
 from blocklink.transports.loop import cancel_and_wait
+from blocklink.transports.mqtt_client import Client
 from blocklink.transports.url import Url
 
 USERNAME_VARIABLE = "BLOCKLINK_MQTT_USERNAME"
@@ -117,32 +117,23 @@ async def stay_connected(
         except aiomqtt.MqttError as error:
             report(f"{failure} {broker.name}: {_explain(error, broker)}; retrying")
         finally:
-            _release(client)
+            client.release()
         await asyncio.sleep(RETRY_AFTER)
 
 
 def _new_client(
     broker: Broker, subscriptions: Mapping[str, Callable[[bytes], None]], will: aiomqtt.Will | None
-) -> aiomqtt.Client:
-    loop = asyncio.get_running_loop()
-
-    class Unqueued(asyncio.Queue[aiomqtt.Message]):
-        """`client.messages` is slower than the socket, so a real queue would grow or drop."""
-
-        def put_nowait(self, message: aiomqtt.Message) -> None:
-            if not message.retain and (deliver := subscriptions.get(message.topic.value)):
-                loop.call_soon(deliver, message.payload)
-
-    return aiomqtt.Client(
-        broker.host,
-        broker.port,
+) -> Client:
+    return Client(
+        subscriptions,
+        hostname=broker.host,
+        port=broker.port,
         username=broker.username,
         password=broker.password,
         tls_context=broker.tls,
         will=will,
         keepalive=KEEPALIVE,
         timeout=TIMEOUT,
-        queue_type=Unqueued,
         logger=_UNHEARD,
         socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
     )
@@ -155,9 +146,9 @@ async def _subscribe(client: aiomqtt.Client, topics: Collection[str]) -> None:
             raise aiomqtt.MqttError(f"the broker refused a subscription to {topic}")
 
 
-async def _run_until_lost(client: aiomqtt.Client, session: Session) -> None:
+async def _run_until_lost(client: Client, session: Session) -> None:
     working = asyncio.create_task(session(client))
-    lost = asyncio.ensure_future(anext(client.messages))  # nothing is queued, so it can only raise
+    lost = asyncio.create_task(client.until_lost())
     try:
         await asyncio.wait([working, lost], return_when=asyncio.FIRST_EXCEPTION)
     finally:
@@ -166,14 +157,6 @@ async def _run_until_lost(client: aiomqtt.Client, session: Session) -> None:
         finally:
             working.cancel()
             await cancel_and_wait(lost)
-
-
-def _release(client: aiomqtt.Client) -> None:
-    """aiomqtt leaves its socket open after a failed login, and its last error unread."""
-    client._disconnected.add_done_callback(lambda done: done.cancelled() or done.exception())
-    if isinstance(sock := client._client.socket(), socket.socket):
-        with contextlib.suppress(OSError):
-            sock.shutdown(socket.SHUT_RDWR)
 
 
 def _explain(error: aiomqtt.MqttError, broker: Broker) -> str:

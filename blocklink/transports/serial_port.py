@@ -8,7 +8,6 @@ import asyncio
 import contextlib
 import errno
 import queue
-import re
 import select
 import threading
 from collections.abc import Callable
@@ -48,7 +47,7 @@ class SerialPort(Transport):
             quirk = "?ign_set_control" if "ign_set_control" in options else ""
             self._device = f"rfc2217://{url.address}{quirk}"
         else:
-            self._device = re.sub(r"(?i)^/(?=com[0-9]+$)", "", url.path)
+            self._device = url.path
 
         def option(key: str, default: object) -> str:
             return options.get(key, str(default)).lower()

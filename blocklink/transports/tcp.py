@@ -59,7 +59,7 @@ class TcpTransport(Transport):
         self._peer = connection
         if connection:
             self._came_up()
-            self.pace(connection)
+            self.pace(connection)  # it may have stalled in an earlier turn as the peer
         else:
             self._went_down()
 

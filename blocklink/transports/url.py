@@ -42,6 +42,7 @@ class Url:
         scheme, rest = choose(match[1].lower(), SCHEMES, "kind of link"), match[2]
         if scheme in ("serial", "pty"):
             path, _, query = rest.partition("?")
+            path = re.sub(r"(?i)^/(?=com[0-9]+$)", "", path)  # serial:///COM3
             if not path:
                 raise BadInput(f"{scheme} needs a path, as in serial:///dev/ttyUSB0 or pty:/tmp/a")
             return cls(scheme, f"pty:{path}" if scheme == "pty" else path, path=path, query=query)
