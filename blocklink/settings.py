@@ -1,7 +1,7 @@
 """The settings that shape a station's behaviour: `set` in a scenario, `--set` on a process."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from blocklink.errors import BadInput
@@ -42,8 +42,14 @@ class Settings:
             raise BadInput(f"address and peer_address are both {own}; they must differ")
         return own, peer
 
+    def mirrored(self) -> Self:
+        """The settings for the far end of a pair."""
+        return replace(self, address=self.peer_address, peer_address=self.address)
+
     def __post_init__(self) -> None:
-        telegram, cycle, timeout = (1000 * t for t in (self.telegram_time, self.cycle, self.timeout))
+        telegram, cycle, timeout = (
+            1000 * t for t in (self.telegram_time, self.cycle, self.timeout)
+        )
         if cycle < telegram:
             raise BadInput(
                 f"cycle {cycle:g}ms is shorter than one telegram: {TELEGRAM_BITS} bits at "

@@ -9,6 +9,8 @@ from collections.abc import Collection
 
 from blocklink.errors import BadInput
 
+LONGEST_COMMAND = 1024
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -105,3 +107,35 @@ def format_duration(seconds: float) -> str:
         if milliseconds and milliseconds % size == 0:
             return f"{milliseconds // size}{unit}"
     return f"{milliseconds}ms"
+
+
+class Words:
+    """One command, read a word at a time. Case and spacing matter only in what `rest` returns."""
+
+    def __init__(self, text: str) -> None:
+        if len(text.encode(errors="replace")) > LONGEST_COMMAND:
+            raise BadInput(f"a command may be at most {LONGEST_COMMAND} bytes long")
+        self._rest = text.strip()
+        self.verb = self.peek()
+
+    def peek(self) -> str:
+        """The next word, or nothing at the end."""
+        return self._rest.split(maxsplit=1)[0].lower() if self._rest else ""
+
+    def take(self) -> str:
+        word, self._rest, *_ = *self._rest.split(maxsplit=1), "", ""
+        return word.lower()
+
+    def accept(self, word: str) -> bool:
+        return self.peek() == word and bool(self.take())
+
+    def choose(self, choices: Collection[str], what: str) -> str:
+        return choose(self.take(), choices, what)
+
+    def rest(self) -> str:
+        rest, self._rest = self._rest, ""
+        return rest
+
+    def finish(self) -> None:
+        if self._rest:
+            raise BadInput(f"unexpected {quoted(self._rest)} at the end of '{self.verb}'")

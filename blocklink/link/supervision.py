@@ -1,0 +1,204 @@
+"""Decides which telegrams to believe, and when the link has failed.
+
+Freshness needs no shared clock. A telegram that echoes one of our numbers was made after we sent
+that number, so what it says can be no older than that. The link stays up until `timeout` after
+the sending of the newest number echoed. protocol/README.md gives the same rules in prose.
+"""
+
+from collections import deque
+from math import inf
+
+from blocklink.link.diagnosis import REASONS, Symptoms
+from blocklink.settings import Settings
+from blocklink.wire import Deframer, Kind, Telegram, encode
+from blocklink.wire.telegram import ANSWERED, HAS_ECHO, LINK_UP, SEQUENCE_MASK, VERSION
+
+LONGEST_GAP = 0xFFFF  # a peer's number that jumps further than this is from another start
+_MOST_REMEMBERED = 4096
+
+
+class Link:
+    def __init__(self, kind: Kind, end: str, settings: Settings, first_sequence: int) -> None:
+        self._kind = kind
+        self._format = kind.format
+        self._acceptable_formats = {other.format for other in Kind if kind.can_face(other)}
+        self._address, self._peer_address = settings.addresses(end)
+        self._cycle, self._timeout = settings.cycle, settings.timeout
+        self._telegram_time, self._recover = settings.telegram_time, settings.recover
+        self._deframer = Deframer()
+        self._symptoms = Symptoms(memory=settings.timeout)
+
+        self.up = False
+        self.reason = "silence"
+        self.latest: Telegram | None = None  # what the far end says, while the link is up
+        self.acknowledged = False  # `latest` answers the payload that we are sending now
+        self.expires = -inf
+        self.next_send = -inf
+        self.revision = 0  # steps when any counter or `reason` changes
+        self.sent = self.accepted = self.failures = self.lost = 0
+        self.rejected = {"address": 0, "mismatch": 0, "sequence": 0, "stale": 0}
+
+        # Our own numbers run on without wrapping; only the wire sees them cut to 32 bits.
+        self._next_number = first_sequence
+        self._newest_echoed = first_sequence - 1
+        self._payload_number = first_sequence  # the first to carry the present report
+        fit_in_timeout = self._timeout / self._telegram_time + 2 if settings.baud else inf
+        self._send_times: deque[float] = deque(maxlen=int(min(fit_in_timeout, _MOST_REMEMBERED)))
+        self._payload: tuple[int, ...] = ()
+        self._status = 0
+        self._echo = 0
+        self._peer_sequence: int | None = None
+        self._good_in_a_row = 0
+        self._heard_at = -inf
+        self._foreign_format = 0
+
+    def offer(self, payload: tuple[int, ...], *, needs_answer: bool) -> None:
+        """Sets what to send from now on, starting as soon as the line is free."""
+        self._payload = payload
+        if self._send_times:
+            self.next_send = self._send_times[-1] + self._telegram_time
+        if needs_answer:
+            self._payload_number = self._next_number
+            self.acknowledged = False
+
+    def send(self, now: float) -> bytes:
+        if not self.up:
+            self._diagnose(now, while_heard=self.reason)
+        sequence = self._next_number & SEQUENCE_MASK
+        self._next_number += 1
+        self._send_times.append(now)
+        self.next_send = now + self._cycle
+        self.sent += 1
+        header = (self._format, self._address, self._peer_address, self._status)
+        return encode((*header, sequence, self._echo, *self._payload))
+
+    def read(self, data: bytes, now: float) -> list[Telegram]:
+        """The whole telegrams in `data`, each to be passed to `judge`."""
+        deframer = self._deframer
+        noise_before = deframer.noise_bytes
+        telegrams = deframer.feed(data)
+        if deframer.noise_bytes != noise_before:
+            self._note("corrupt", now)
+        return telegrams
+
+    def judge(self, telegram: Telegram, now: float) -> None:
+        format_, source, destination, status, sequence, echo = telegram[:6]
+        if source != self._peer_address or destination != self._address:
+            return self._reject("address", now)
+        if format_ not in self._acceptable_formats:
+            self._foreign_format = format_
+            return self._reject("mismatch", now)
+
+        sent_since = (self._next_number - echo) & SEQUENCE_MASK
+        remembered = status & HAS_ECHO and 0 < sent_since <= len(self._send_times)
+        expires = self._send_times[-sent_since] + self._timeout if remembered else -inf
+        if expires <= now:
+            return self._refuse_stale(telegram, now)
+
+        echoed = self._next_number - sent_since
+        last = self._peer_sequence
+        step = 0 if last is None else (sequence - last) & SEQUENCE_MASK
+        in_order = 0 < step <= LONGEST_GAP
+        if not in_order and echoed <= self._newest_echoed:
+            return self._reject("sequence", now)
+
+        self._peer_sequence = self._echo = sequence
+        self._status |= HAS_ECHO | ANSWERED
+        self._heard_at = now
+        self.accepted += 1
+        if echoed > self._newest_echoed:
+            self._newest_echoed, self.expires = echoed, expires
+
+        if not in_order or not status & ANSWERED:
+            # Made after everything heard so far, yet not following on: the peer began again.
+            return self._meet_new_peer(now)
+        if not self.up:
+            self._count_towards_recovery(step)
+        elif step > 1:
+            self.lost += step - 1
+            self.revision += 1
+        if self.up:
+            self.latest = telegram
+            self.acknowledged = echoed >= self._payload_number and bool(status & LINK_UP)
+        return None
+
+    def expire(self, now: float) -> None:
+        if now >= self.expires:
+            self._good_in_a_row = 0
+            if self.up:
+                self.fail(self.reason)
+                self._diagnose(now, while_heard="stale")
+
+    def fail(self, reason: str) -> None:
+        self.failures += self.up
+        self.up = self.acknowledged = False
+        self.latest = None
+        self.reason = reason
+        self._status &= ~LINK_UP
+        self._good_in_a_row = 0
+        self.revision += 1
+
+    def age(self, now: float) -> float | None:
+        """How old the far end's information may be, while the link is up."""
+        return now - (self.expires - self._timeout) if self.up else None
+
+    def counters(self) -> dict[str, int]:
+        return {
+            "link_failures": self.failures,
+            "lost": self.lost,
+            "rejected_crc": self._deframer.rejected_crc,
+            **{f"rejected_{cause}": count for cause, count in self.rejected.items()},
+            "noise_bytes": self._deframer.noise_bytes,
+        }
+
+    def explain(self) -> str:
+        if self.reason != "mismatch":
+            return REASONS[self.reason]
+        version, kind = divmod(self._foreign_format, 16)
+        if version != VERSION:
+            return f"the far end speaks telegram version {version}, and this end {VERSION}"
+        far = Kind(kind).instrument if kind in list(Kind) else f"unknown kind {kind}"
+        return f"this end is {self._kind.instrument} and the far end is {far}"
+
+    def _refuse_stale(self, telegram: Telegram, now: float) -> None:
+        if self.up:
+            assert self._peer_sequence is not None
+            behind = (self._peer_sequence - telegram.sequence) & SEQUENCE_MASK <= LONGEST_GAP
+            return self._reject("sequence" if behind else "stale", now)
+        if now >= self.expires:
+            # Echo it all the same, or neither end could ever speak first.
+            self._echo = telegram.sequence
+            self._status |= HAS_ECHO
+        if telegram.status & HAS_ECHO:
+            return self._reject("stale", now)
+        return self._note("stale", now)  # a peer's first words are no fault
+
+    def _meet_new_peer(self, now: float) -> None:
+        self._good_in_a_row = 0
+        if self.up:
+            self.fail("restart")
+            self._note("restart", now)
+
+    def _count_towards_recovery(self, step: int) -> None:
+        self._good_in_a_row = self._good_in_a_row + 1 if step == 1 else 1
+        if self._good_in_a_row >= self._recover:
+            self.up, self.reason = True, "none"
+            self._status |= LINK_UP
+            self.revision += 1
+
+    def _reject(self, cause: str, now: float) -> None:
+        self.rejected[cause] += 1
+        self._note(cause, now)
+
+    def _note(self, symptom: str, now: float) -> None:
+        self._symptoms.note(symptom, now)
+        self.revision += 1
+        if not self.up:
+            self._diagnose(now, while_heard=self.reason)
+
+    def _diagnose(self, now: float, while_heard: str) -> None:
+        still_heard = now - self._heard_at < 2 * self._cycle
+        reason = self._symptoms.likeliest(now) or (while_heard if still_heard else "silence")
+        if reason != self.reason:
+            self.reason = reason
+            self.revision += 1
