@@ -1,0 +1,135 @@
+"""What every instrument has in common: inputs go in, the rules run, a report comes out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from blocklink.errors import Refused
+from blocklink.instruments import memory
+from blocklink.instruments.panel import Panel, Value
+from blocklink.instruments.timers import Timers
+from blocklink.settings import Settings
+from blocklink.wire import Report
+
+
+class Transition(NamedTuple):
+    """One arrow of a state diagram."""
+
+    source: str
+    target: str
+    cause: str
+
+
+def unmet(*conditions: tuple[object, str]) -> list[str]:
+    """The complaint of each `(condition, complaint)` whose condition is false.
+
+    One such list both decides an action and explains it, so `why` cannot drift from the rules.
+    """
+    return [complaint for condition, complaint in conditions if not condition]
+
+
+class Instrument(ABC):
+    def __init__(self, panel: Panel, end: str, settings: Settings) -> None:
+        self.panel = panel
+        self.end = end
+        self.settings = settings
+        self.positions = {control.name: control.positions[0] for control in panel.controls}
+        self.parts: dict[str, Any] = {}  # the dataclasses that survive a loss of power
+        self.held: frozenset[str] = frozenset()
+        self.timers = Timers()
+        self.heard: Report | None = None  # `None` while the link is failed
+        self.faces_mux = False
+        self.lss_bars: tuple[str, ...] = ()
+        self.report = Report()
+        self._answered = False
+        self._report_changed = False
+
+    def start(self, stored: Mapping[str, Any] | None) -> None:
+        if stored is not None:
+            positions = memory.section(stored, "positions")
+            for control in self.panel.controls:
+                if positions.get(control.name) not in control.positions:
+                    raise memory.damaged(f"the position of {control.name}")
+                self.positions[control.name] = positions[control.name]
+            for name, part in self.parts.items():
+                memory.load(part, stored, name)
+        self._settle()
+
+    def stored(self) -> memory.Stored:
+        parts = {name: memory.dump(part) for name, part in self.parts.items()}
+        return {"positions": dict(self.positions), **parts}
+
+    def advance(self, now: float) -> None:
+        """Sets the time. Call it before any other input."""
+        due = now >= self.timers.deadline
+        self.timers.advance(now)
+        if due:
+            self._settle()
+
+    def hear(self, report: Report | None, answered: bool = False, from_mux: bool = False) -> None:
+        """The far end's report. `answered`: it was made after acting on our present one."""
+        self.heard, self._answered, self.faces_mux = report, answered, from_mux
+        self._settle()
+
+    def hold(self, buttons: Iterable[str]) -> None:
+        """Sets which buttons are down."""
+        held = frozenset(name for name in buttons if self.end in self.panel.button[name].ends)
+        pressed, self.held = held - self.held, held
+        self._pressed(pressed)
+        self._settle()
+
+    def move(self, control: str, position: str) -> None:
+        if self.end not in self.panel.control[control].ends:
+            raise Refused(f"station {self.end} has no {control} control")
+        if self.positions[control] == position:
+            return
+        if locks := self.locks(control, position):
+            raise Refused("; ".join(locks))
+        self.positions[control] = position
+        self._moved(control, position)
+        self._settle()
+
+    def bar_lss(self, reasons: tuple[str, ...]) -> None:
+        """Keeps the LSS red for reasons outside the instrument, such as a fault or a suspension."""
+        self.lss_bars = reasons
+        self._settle()
+
+    @property
+    def answered(self) -> bool:
+        """The far end has seen all that this end has to say, and `heard` is its reply."""
+        return self._answered and self._compose() == self.report
+
+    def take_report_change(self) -> bool:
+        """Whether `report` has changed since this was last asked."""
+        changed, self._report_changed = self._report_changed, False
+        return changed
+
+    def _settle(self) -> None:
+        self._apply_rules()
+        report = self._compose()
+        if report != self.report:
+            self.report, self._answered, self._report_changed = report, False, True
+
+    def locks(self, control: str, position: str) -> list[str]:
+        """What stops a control from moving there."""
+        return []
+
+    def why(self, question: str) -> list[str]:
+        """Each unmet condition, for one of the panel's `questions`."""
+        explain = getattr(self, f"why_{question}")
+        return list(explain())
+
+    def _pressed(self, buttons: frozenset[str]) -> None:
+        return None
+
+    def _moved(self, control: str, position: str) -> None:
+        return None
+
+    def _apply_rules(self) -> None:
+        return None
+
+    @abstractmethod
+    def _compose(self) -> Report: ...
+
+    @abstractmethod
+    def indications(self) -> dict[str, Value]: ...

@@ -1,0 +1,253 @@
+"""What every block instrument has: two signals, trains, a bell, and a far end that it knows."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, NamedTuple
+
+from blocklink.instruments.base import Instrument, Transition, unmet
+from blocklink.instruments.panel import Button, Control, Indication, Panel, Value, count, lamp
+from blocklink.instruments.relay_word import Code, RelayWord
+from blocklink.instruments.section import Change, Count, Section
+from blocklink.settings import Settings
+from blocklink.wire import Report
+
+
+class Pairing(Code):
+    """One flag would race: an end that has just met its peer must not look like an old partner."""
+
+    UNKNOWN = 0
+    BLANK = 1
+    MET = 2
+    PAIRED = 3
+
+
+class CommonRelays(NamedTuple):
+    reset_coop: Annotated[bool, "Co-operation for a reset is being given"]
+    pairing: Annotated[Pairing, "How well this end knows the other"]
+
+
+COMMON_WORD = RelayWord(CommonRelays, first=14)
+
+CONTROLS = (
+    Control("key", "sm", ("out", "in"), "Station master's key"),
+    Control("signal", "lss", ("on", "off"), "Control of the last stop signal"),
+    Control("signal", "home", ("on", "off"), "Control of the home signal"),
+)
+INDICATIONS = (
+    Indication("lss", ("red", "green"), "Last stop signal", unpowered="red"),
+    Indication("home", ("red", "green"), "Home signal", unpowered="red"),
+    Indication("sm_key", ("red", "green"), "Green while the SM key is in"),
+)
+QUESTIONS = {"lss": "the LSS is off", "reset": "press reset"}
+
+# For instruments whose books give no way back from one end's loss of memory.
+RESTORING_BUTTONS = (
+    Button("reset", "Puts both ends right after one has lost its memory", ends="B"),
+    Button("reset_coop", "Consents to that reset", ends="A"),
+)
+RESTORING_INDICATIONS = (
+    Indication("reset_needed", ("off", "red"), "The two ends are out of step"),
+    Indication("reset_coop", ("off", "yellow"), "The far end consents to a reset", ends="B"),
+    count("reset_count", "Resets made", ends="B"),
+)
+
+LINK_FAILED = "the link has failed"
+SM_KEY_OUT = "the SM key is out"
+LSS_REVERSED = "the LSS control is not normal"
+HOME_REVERSED = "the home signal control is not normal"
+OUT_OF_STEP = "the two ends are out of step: A holds reset_coop while B presses reset"
+
+
+@dataclass(slots=True)
+class Partnership:
+    pairing: Pairing = Pairing.BLANK
+    reset_count: int = 0
+
+
+class BlockInstrument(Instrument):
+    WORD: ClassVar[RelayWord[Any]]
+
+    def __init__(self, panel: Panel, end: str, settings: Settings, *, sections: int = 1) -> None:
+        super().__init__(panel, end, settings)
+        # The Up line's reset is at B and the Down line's at A: each at its receiving end.
+        self.sections = [Section(owns_reset=end == owner) for owner in "BA"[:sections]]
+        up, down = self.sections[0], self.sections[-1]
+        self.dispatch, self.receive = (up, down) if end == "A" else (down, up)
+        self.partnership = Partnership()
+        self.parts["partnership"] = self.partnership
+        for name, section in zip(("up_line", "down_line"), self.sections, strict=False):
+            self.parts[name] = section.tally
+        self.lss_green = self.home_green = False
+        self.spent: frozenset[str] = frozenset()  # held buttons that have done their work
+
+    def pass_axles(self, inward: int, line: str) -> None:
+        """Axles enter (positive) or leave the section here, on the `dispatch` or `receive` line."""
+        single = self.panel.lines == 1
+        if inward > 0 and (single or line == "dispatch"):
+            self._departed()
+            self.lss_green = False
+        elif inward < 0 and (single or line == "receive"):
+            self._arrived(on_signal=self.home_green)
+            self.home_green = False
+        if self.panel.detects_vehicles:
+            self._section(line).pass_axles(inward)
+        self._settle()
+
+    def fail_detection(self, line: str) -> None:
+        self._section(line).tally.failed = True
+        self._settle()
+
+    def repair(self) -> None:
+        return None
+
+    @classmethod
+    @abstractmethod
+    def diagrams(cls, panel: Panel) -> dict[str, list[Transition]]:
+        """The state machines, from the same tables that drive them."""
+
+    @property
+    def sm_key_in(self) -> bool:
+        return self.positions["sm"] == "in"
+
+    @property
+    def lss_normal(self) -> bool:
+        return self.positions["lss"] == "on"
+
+    @property
+    def home_normal(self) -> bool:
+        return self.positions["home"] == "on"
+
+    @property
+    def bell_rings(self) -> bool:
+        """Whether the bell button, pressed now, would give a beat."""
+        return True
+
+    @property
+    def far_bits(self) -> int:
+        """The far end's relays: all down, which is unknown, until the two ends are paired."""
+        return self.heard.relays if self.heard and self.receive.far else 0
+
+    def why_lss(self) -> list[str]:
+        if self.lss_green:
+            return []
+        against = [*self.lss_bars, *self._against_lss()]
+        if not self.lss_normal:
+            return [*against, "the LSS control must be put normal and reversed again"]
+        return against or ["the LSS control is normal: reverse it with 'signal lss off'"]
+
+    def why_reset(self) -> list[str]:
+        if not self.receive.owns_reset:
+            return ["the reset key is at station B"]
+        if self.heard is None:
+            return [LINK_FAILED]
+        return unmet(
+            (self.sm_key_in, SM_KEY_OUT),
+            (not self.receive.free, "the line shows free, so there is nothing to reset"),
+            (self.receive.in_step, "the far end has yet to follow the last reset"),
+            (self._far_reset_coop, "the far end is not giving reset co-operation"),
+        )
+
+    def indications(self) -> dict[str, Value]:
+        return {
+            "lss": lamp(self.lss_green, "green", "red"),
+            "home": lamp(self.home_green, "green", "red"),
+            "sm_key": lamp(self.sm_key_in, "green", "red"),
+            "reset_coop": lamp(self._far_reset_coop, "yellow"),
+            "reset_count": self.partnership.reset_count,
+            **self._block_indications(),
+        }
+
+    def _moved(self, control: str, position: str) -> None:
+        # A signal clears only at the moment its control is reversed.
+        if control == "lss":
+            self.lss_green = position == "off" and not self.lss_bars and not self._against_lss()
+        elif control == "home":
+            self.home_green = position == "off"
+
+    def _apply_rules(self) -> None:
+        self.spent &= self.held
+        self._compare_sections()
+        if "reset" in self.held - self.spent and not self.why_reset():
+            self.spent |= {"reset"}
+            self._reset()
+        self._work_block()
+        if self.lss_green and (self.lss_bars or self._against_lss()):
+            self.lss_green = False
+
+    def _compare_sections(self) -> None:
+        heard = self.heard
+        counts: list[Count | None] = [None, None]
+        if heard and self.faces_mux:
+            # Bare relays have no memory to lose, and take no part in a reset.
+            counts = [section.count for section in self.sections]
+        elif heard:
+            up = Count(heard.up_count, heard.up_flags)
+            down = Count(heard.down_count, heard.down_flags)
+            if self._pair(COMMON_WORD.unpack(heard.relays).pairing, (up, down)):
+                counts = [up, down]
+        answered = self.answered
+        for section, far in zip(self.sections, counts, strict=False):
+            if (change := section.compare(far, answered)) is not Change.NONE:
+                self._section_changed(section, change)
+
+    def _pair(self, far: Pairing, counts: tuple[Count, Count]) -> bool:
+        own = self.partnership
+        if own.pairing is Pairing.BLANK and far is Pairing.PAIRED:
+            for section, far_count in zip(self.sections, counts, strict=False):
+                section.start_in_doubt(far_count)
+            own.pairing = Pairing.PAIRED
+        elif own.pairing is Pairing.BLANK and far is not Pairing.UNKNOWN:
+            own.pairing = Pairing.MET
+        elif own.pairing is Pairing.MET and far >= Pairing.MET:
+            own.pairing = Pairing.PAIRED
+        return own.pairing is Pairing.PAIRED and far is Pairing.PAIRED
+
+    def _reset(self) -> None:
+        self.partnership.reset_count += 1
+        self._section_changed(self.receive, self.receive.reset(preparatory=False))
+
+    def _compose(self) -> Report:
+        common = CommonRelays(self._gives_reset_coop, self.partnership.pairing)
+        relays = self.WORD.pack(self._relays()) | COMMON_WORD.pack(common)
+        return Report(relays, *(number for section in self.sections for number in section.count))
+
+    @property
+    def _gives_reset_coop(self) -> bool:
+        return "reset_coop" in self.held
+
+    @property
+    def _far_reset_coop(self) -> bool:
+        coop = COMMON_WORD.unpack(self.far_bits).reset_coop
+        return coop and self.receive.owns_reset and not self.faces_mux
+
+    def _against_any_working(self) -> list[str]:
+        """For an instrument whose section fails only when one end loses its memory."""
+        if self.heard is None:
+            return [LINK_FAILED]
+        if self.receive.tally.failed:
+            return [OUT_OF_STEP]
+        return unmet((self.receive.in_step, "the two ends are still getting into step"))
+
+    def _section(self, line: str) -> Section:
+        return self.dispatch if line == "dispatch" else self.receive
+
+    @abstractmethod
+    def _departed(self) -> None: ...
+
+    @abstractmethod
+    def _arrived(self, on_signal: bool) -> None: ...
+
+    @abstractmethod
+    def _section_changed(self, section: Section, change: Change) -> None: ...
+
+    @abstractmethod
+    def _work_block(self) -> None: ...
+
+    @abstractmethod
+    def _against_lss(self) -> list[str]: ...
+
+    @abstractmethod
+    def _relays(self) -> tuple[int, ...]: ...
+
+    @abstractmethod
+    def _block_indications(self) -> dict[str, Value]: ...

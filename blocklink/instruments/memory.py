@@ -1,0 +1,38 @@
+"""Turns the stored parts of a station, each a flat dataclass, into plain data and back."""
+
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from blocklink.errors import BadInput
+from blocklink.instruments.relay_word import Code
+
+Stored = dict[str, Any]
+
+
+def dump(part: Any) -> Stored:
+    values = ((name, getattr(part, name)) for name in part.__slots__)
+    return {name: value.word if isinstance(value, Code) else value for name, value in values}
+
+
+def load(part: Any, stored: Mapping[str, Any], name: str) -> None:
+    """Fills `part` from `stored[name]`. Nothing is guessed: any oddity is an error."""
+    values = section(stored, name)
+    for field in fields(part):
+        fresh, value = getattr(part, field.name), values.get(field.name)
+        if isinstance(fresh, Code):
+            value = next((code for code in type(fresh) if code and code.word == value), None)
+        if type(value) is not type(fresh) or (isinstance(value, int) and value < 0):
+            raise damaged(f"{name}.{field.name}")
+        setattr(part, field.name, value)
+
+
+def section(stored: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    values = stored.get(name)
+    if not isinstance(values, Mapping):
+        raise damaged(name)
+    return values
+
+
+def damaged(what: str) -> BadInput:
+    return BadInput(f"the stored state is damaged: {what} is missing or unreadable")

@@ -1,0 +1,36 @@
+"""An instrument's timers. None is stored, so after a restart each runs again in full."""
+
+from math import inf
+
+
+class Timers:
+    def __init__(self) -> None:
+        self.now = 0.0
+        self.running: dict[str, float] = {}
+        self.elapsed: set[str] = set()
+
+    @property
+    def deadline(self) -> float:
+        return min(self.running.values(), default=inf)
+
+    def advance(self, now: float) -> None:
+        self.now = now
+        for name in [name for name, ends in self.running.items() if ends <= now]:
+            del self.running[name]
+            self.elapsed.add(name)
+
+    def start(self, name: str, duration: float) -> None:
+        self.elapsed.discard(name)
+        self.running[name] = self.now + duration
+
+    def stop(self, name: str) -> None:
+        self.elapsed.discard(name)
+        self.running.pop(name, None)
+
+    def held_for(self, name: str, duration: float, condition: bool) -> bool:
+        """Whether `condition` has been true, without a break, for the whole duration."""
+        if not condition:
+            self.stop(name)
+        elif name not in self.running and name not in self.elapsed:
+            self.start(name, duration)
+        return name in self.elapsed
