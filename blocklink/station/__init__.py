@@ -1,0 +1,8 @@
+"""A station: link, instrument and commands, with no I/O and no clock."""
+
+from blocklink.station.commands import parse_command, vocabulary
+from blocklink.station.events import Event, Reply
+from blocklink.station.station import Station
+from blocklink.station.status import declared_indications
+
+__all__ = ["Event", "Reply", "Station", "declared_indications", "parse_command", "vocabulary"]

@@ -1,0 +1,297 @@
+"""One end of the section, as a pure state machine.
+
+A driver hands it bytes (`receive`), commands (`command`) and the time (`advance`). After each,
+the driver stores `unsaved` and calls `saved`, writes whatever `transmit` returns, takes the
+`events`, and sleeps until `deadline`. Nothing is transmitted while anything is unsaved.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import inf
+from random import Random
+from typing import Any
+
+from blocklink.errors import BadInput, Refused
+from blocklink.instruments import BlockInstrument, Panel, Value, memory
+from blocklink.link import REASONS, Link, MuxHealth
+from blocklink.settings import Settings
+from blocklink.station import commands
+from blocklink.station.equipment import PAYLOAD, Equipment
+from blocklink.station.events import Event, Reply
+from blocklink.station.hands import PRESS_TIME
+from blocklink.station.status import declared_indications, status_lamps
+
+
+@dataclass(slots=True)
+class Faults:
+    lss: bool = False
+
+
+class Station:
+    def __init__(
+        self,
+        panel: Panel,
+        end: str,
+        settings: Settings,
+        *,
+        now: float,
+        entropy: Random,
+        stored: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.panel, self.end, self.settings = panel, end, settings
+        self.indications: dict[str, Value] = {}
+        self.revision = 0  # steps whenever anything that can be seen changes
+        self.events: list[Event] = []
+        self.unsaved: memory.Stored | None = None
+        self.deadline = now
+        self.powered = True
+        self._entropy = entropy
+        self._mux, self._faults = MuxHealth(), Faults()
+        self._storage_failed = False
+        self._saved = stored
+        self._relays = {"relays_sent": 0, "relays_heard": 0}
+        self._start(stored)
+        self._settle(now)
+
+    @property
+    def link(self) -> Link:
+        return self._equipment.link
+
+    @property
+    def positions(self) -> Mapping[str, str]:
+        return self._equipment.instrument.positions
+
+    @property
+    def held(self) -> frozenset[str]:
+        return self._equipment.hands.held
+
+    def receive(self, data: bytes, now: float) -> None:
+        if now >= self._timer:
+            self.advance(now)
+        if not self._working:
+            return
+        equipment = self._equipment
+        link = equipment.link
+        for telegram in link.read(data, now):
+            link.judge(telegram, now)
+            latest = link.latest
+            news = (latest and latest[PAYLOAD]) != equipment.told
+            if news or link.acknowledged != equipment.told_acknowledged:
+                equipment.pass_on_telegram(now)
+                self._settle(now)
+        if link.revision != self._link_revision:
+            self._show_status(now)
+        self._set_deadline()
+
+    def advance(self, now: float) -> None:
+        if now >= self._timer:
+            self._equipment.advance(now)
+            self._settle(now)
+
+    def transmit(self, now: float) -> bytes | None:
+        """The next telegram, if one is due."""
+        if now >= self._timer:
+            self.advance(now)
+        link = self._equipment.link
+        if now < link.next_send or self.unsaved is not None or not self._working:
+            return None
+        frame = link.send(now)
+        if link.revision != self._link_revision:
+            self._show_status(now)
+        self._set_deadline()
+        return frame
+
+    def saved(self, now: float) -> None:
+        """`unsaved` is now safely stored."""
+        self._saved, self.unsaved = self.unsaved, None
+        if self._storage_failed:
+            self._storage_failed = False
+            self._settle(now)
+        self._set_deadline()
+
+    def not_saved(self, now: float) -> None:
+        """Storing has failed. The station falls silent, and safe, until `saved` is called."""
+        self._storage_failed = True
+        self._settle(now)
+
+    def take_events(self) -> list[Event]:
+        events, self.events = self.events, []
+        return events
+
+    def command(self, text: str, now: float) -> Reply:
+        command = commands.parse_command(text, self.panel)
+        if self.powered:
+            self._equipment.advance(now)
+        self._settle(now)
+        if isinstance(command, commands.Why):
+            return Reply(self.explain(command.question), now)
+        before = len(self.events)
+        try:
+            reply = self._obey(command, now)
+        except Refused as refusal:
+            self.events.append(Event(now, "refused", f"{text.strip()}: {refusal}"))
+            raise
+        self.events.insert(before, Event(now, "command", text.strip()))
+        self._settle(now)
+        return reply
+
+    def unmet(self, question: str) -> list[str]:
+        """Each condition that stands in the way of `tgt`, `lss`, `link` and so on."""
+        if not self.powered:
+            return [REASONS["power"]]
+        if question == "link":
+            return [] if self.link.up else [self.link.explain()]
+        return self._equipment.instrument.why(question)
+
+    def explain(self, question: str) -> str:
+        if unmet := self.unmet(question):
+            return "; ".join(unmet)
+        return f"nothing stands in the way: {self.panel.questions.get(question, REASONS['none'])}"
+
+    def _obey(self, command: commands.Command, now: float) -> Reply:
+        if isinstance(command, commands.Power):
+            self._switch_power(command)
+        elif not self.powered:
+            raise Refused(REASONS["power"])
+        equipment = self._equipment
+        instrument, hands = equipment.instrument, equipment.hands
+        text, done_at = "done", now
+        match command:
+            case commands.Buttons("release", names):
+                hands.release(names)
+            case commands.Buttons("hold", names):
+                hands.hold(names)
+            case commands.Buttons(_, names):
+                hands.hold(names, until=(done_at := now + PRESS_TIME))
+            case commands.Bell(groups) if self.panel.bell_button:
+                done_at = hands.ring(self.panel.bell_button, groups, now)
+            case commands.Move(control, position):
+                instrument.move(control, position)
+            case commands.Train(axles, line) if isinstance(instrument, BlockInstrument):
+                instrument.pass_axles(axles, line)
+            case commands.Fault():
+                self._inject(command)
+            case commands.Repair():
+                self._mux.repair()
+                self._faults.lss = False
+                if isinstance(instrument, BlockInstrument):
+                    instrument.repair()
+            case commands.ResetMux():
+                self._mux.reset()
+                text = "the MUX stays down: repair it first" if self._mux.shut_down else text
+        if self.powered:
+            equipment.apply_hands(now)
+            equipment.advance(now)
+        return Reply(text, done_at)
+
+    def _inject(self, fault: commands.Fault) -> None:
+        instrument = self._equipment.instrument
+        if fault.part == "cpu":
+            self._mux.fail_processor(fault.processor)
+        elif fault.part == "readback":
+            self._mux.fail_readback()
+        elif fault.part == "lss":
+            self._faults.lss = True
+        elif isinstance(instrument, BlockInstrument):
+            instrument.fail_detection(fault.line)
+
+    def _switch_power(self, power: commands.Power) -> None:
+        if power.on and self.powered and power.blank:
+            raise Refused("the power is on: switch it off first")
+        if power.on != self.powered:
+            # Starting afresh at `off` too is what loses all that was not stored.
+            self.powered, self.unsaved = power.on, None
+            self._start(self._saved, blank=power.blank)
+
+    def _start(self, stored: Mapping[str, Any] | None, blank: bool = False) -> None:
+        block = None
+        if stored is not None:
+            self._check_ownership(stored)
+            memory.load(self._mux, stored, "mux")
+            memory.load(self._faults, stored, "faults")
+            block = None if blank else memory.section(stored, "block")
+        first = self.settings.sequence_start
+        first = self._entropy.getrandbits(32) if first is None else first
+        self._equipment = Equipment(self.panel, self.end, self.settings, block, first)
+        self._working = True
+
+    def _check_ownership(self, stored: Mapping[str, Any]) -> None:
+        owner = stored.get("instrument"), stored.get("end")
+        if owner != (self.panel.name, self.end):
+            raise BadInput(
+                f"the stored state belongs to {owner[0]} at station {owner[1]}, "
+                f"not {self.panel.name} at station {self.end}"
+            )
+
+    def _settle(self, now: float) -> None:
+        """Brings everything that the driver reads up to date with the equipment."""
+        equipment, was_working = self._equipment, self._working
+        instrument = equipment.instrument
+        self._working = self.powered and not self._mux.shut_down and not self._storage_failed
+        if not self._working:
+            equipment.link.fail("storage" if self._storage_failed else "mux")
+            equipment.pass_on_telegram(now)
+        elif not was_working:
+            equipment.link.fail("silence")
+        if (bars := self._lss_bars()) != instrument.lss_bars:
+            instrument.bar_lss(bars)
+        equipment.offer_report()
+
+        state = self._state()
+        if state != self._saved or self.unsaved is not None:
+            self.unsaved = state
+        self._show_status(now)
+        self._show(equipment.indications(), now)
+        self._log_traffic(now)
+        self._next_timer = equipment.deadline
+        self._set_deadline()
+
+    def _lss_bars(self) -> tuple[str, ...]:
+        return ("the LSS has failed and needs repair",) if self._faults.lss else ()
+
+    def _state(self) -> memory.Stored:
+        return {
+            "instrument": self.panel.name,
+            "end": self.end,
+            "block": self._equipment.instrument.stored(),
+            "mux": memory.dump(self._mux),
+            "faults": memory.dump(self._faults),
+        }
+
+    def _set_deadline(self) -> None:
+        link, timer = self._equipment.link, self._next_timer
+        self._timer = timer = link.expires if link.up and link.expires < timer else timer
+        sends = link.next_send if self._working and self.unsaved is None else inf
+        self.deadline = sends if sends < timer else timer
+
+    def _show_status(self, now: float) -> None:
+        link, reason = self.link, self.indications.get("link_reason")
+        self._link_revision = link.revision
+        self._show(status_lamps(link, self._mux, self._working), now)
+        self.indications.update(link.counters())  # too many changes to be events
+        if link.reason == "mismatch" != reason:
+            self.events.append(Event(now, "note", link.explain()))
+
+    def _show(self, values: Mapping[str, Value], now: float) -> None:
+        shown = self.indications
+        if not self.powered:
+            declared = declared_indications(self.panel.name)
+            values = {name: declared[name].unpowered or value for name, value in values.items()}
+        for name, value in values.items():
+            if value != (previous := shown.get(name)):
+                shown[name] = value
+                if previous is not None:
+                    self.events.append(Event(now, name, value, previous))
+        self.revision += 1
+
+    def _log_traffic(self, now: float) -> None:
+        equipment = self._equipment
+        while equipment.codes_heard:
+            self.events.append(Event(now, "bell", equipment.codes_heard.pop(0)))
+        instrument = equipment.instrument
+        sent = instrument.report.relays if self._working else 0
+        heard = instrument.heard.relays if instrument.heard else 0
+        for name, relays in (("relays_sent", sent), ("relays_heard", heard)):
+            if relays != self._relays[name]:
+                self.events.append(Event(now, name, relays, self._relays[name]))
+                self._relays[name] = relays

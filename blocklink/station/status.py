@@ -1,0 +1,51 @@
+"""The link and MUX indications that every station shows."""
+
+from functools import cache
+
+from blocklink.instruments import PANELS, Value
+from blocklink.instruments.panel import Indication, count, lamp
+from blocklink.link import REASONS, Link, MuxHealth
+
+LINK_COUNTERS = (
+    count("link_failures", "Times the link has failed"),
+    count("lost", "Telegrams missed while the link was up"),
+    count("rejected_crc", "Frames with a bad CRC"),
+    count("rejected_address", "Telegrams from or for another station"),
+    count("rejected_mismatch", "Telegrams from an unlike instrument or version"),
+    count("rejected_sequence", "Telegrams repeated or out of order"),
+    count("rejected_stale", "Telegrams with an echo too old, or not ours"),
+    count("noise_bytes", "Bytes that were part of no telegram"),
+)
+STATUS = (
+    Indication("power", ("on", "off"), "The station's supply"),
+    Indication("link", ("up", "failed"), "Whether the far end's word can be trusted", "failed"),
+    Indication("link_fail", ("flickering", "yellow"), "LINK FAIL: steady when failed"),
+    Indication("link_reason", tuple(REASONS), "Why the link has failed", "power"),
+    Indication("mux_ok", ("off", "green"), "MUX OK"),
+    Indication("mux_fail", ("off", "red"), "MUX FAIL: shut down"),
+    Indication("mux_alarm", ("off", "on"), "The MUX has a fault"),
+)
+BELL = (
+    Indication("bell_code", ("none",), "The last complete code heard", "none", is_bell_code=True),
+    count("bell_beats", "Beats heard"),
+)
+
+
+@cache
+def declared_indications(instrument: str) -> dict[str, Indication]:
+    """Everything that a station with this instrument shows."""
+    panel = PANELS[instrument]
+    shown = (*panel.indications, *(BELL if panel.bell_button else ()), *STATUS, *LINK_COUNTERS)
+    return {indication.name: indication for indication in shown}
+
+
+def status_lamps(link: Link, mux: MuxHealth, working: bool) -> dict[str, Value]:
+    return {
+        "power": "on",
+        "link": lamp(link.up, "up", "failed"),
+        "link_fail": lamp(link.up, "flickering", "yellow"),
+        "link_reason": link.reason,
+        "mux_ok": lamp(working, "green"),
+        "mux_fail": lamp(not working, "red"),
+        "mux_alarm": lamp(mux.alarm, "on"),
+    }
