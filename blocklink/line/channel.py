@@ -1,0 +1,155 @@
+"""One direction of the line: bytes go in, and come out later and perhaps the worse for it."""
+
+import math
+from collections import deque
+from itertools import islice
+from random import Random
+
+from blocklink.line.faults import Fault
+from blocklink.line.telegram_faults import TELEGRAM_FAULTS, TelegramFaults
+from blocklink.wire import SIZE
+
+BITS_A_BYTE = 10  # 8N1
+SLOW_MODEM_QUEUE = 256  # bytes waiting, under a `baud` fault
+_QUEUE = 65_536  # bytes waiting at the line's own rate
+_MOST_IN_FLIGHT = 65_536  # pieces
+_HISTORY = 8192  # writes remembered for `freeze` and `replay`
+
+
+class Channel:
+    def __init__(self, baud: int, piece_size: int, random: Random) -> None:
+        self.in_flight: deque[tuple[float, bytes]] = deque()  # by time of arrival
+        self.overflowed = 0
+        self._baud, self._piece_size, self._random = baud, piece_size, random
+        self._history: deque[tuple[float, bytes]] = deque(maxlen=_HISTORY)
+        self._busy_until = self._last_arrival = -math.inf
+        self._faults: dict[str, Fault] = {}
+        self._owed: dict[str, int] = {}  # faults asked for a number of times
+        self._tape: deque[tuple[float, bytes]] = deque()
+        self._telegram_faults: TelegramFaults | None = None
+        self._restore()
+
+    def active_faults(self) -> list[str]:
+        owed = (Fault(name, count=count) for name, count in self._owed.items() if count)
+        return [str(fault) for fault in (*self._faults.values(), *owed)]
+
+    def has(self, fault: str) -> bool:
+        return fault in self._faults
+
+    def apply(self, fault: Fault, now: float) -> None:
+        name = fault.name
+        if name == "restore":
+            return self._restore()
+        if name == "noise":
+            return (
+                None if self.has("cut") else self._launch(self._random.randbytes(fault.count), now)
+            )
+        self._healthy = False
+        if fault.count:
+            self._owed[name] = self._owed.get(name, 0) + fault.count
+        elif fault.amount or fault.jitter or name in ("cut", "loopback", "freeze", "crosstalk"):
+            self._faults[name] = fault
+        else:
+            self._faults.pop(name, None)  # as in `delay 0ms`
+
+        if name == "cut":
+            self._discard()
+        elif name == "baud":
+            self._byte_time, self._queue_limit = BITS_A_BYTE / fault.amount, SLOW_MODEM_QUEUE
+        elif name == "ber":
+            self._good_bits = self._bits_to_next_error(fault.amount)
+        elif name == "replay":
+            earlier = (write for write in self._history if write[0] >= now - fault.amount)
+            self._tape = deque(earlier, maxlen=_HISTORY)
+        elif name in TELEGRAM_FAULTS and self._telegram_faults is None:
+            recent = [data for _, data in islice(reversed(self._history), 2 * SIZE)]
+            self._telegram_faults = TelegramFaults(self._random, b"".join(reversed(recent)))
+        return None
+
+    def carry(self, data: bytes, now: float) -> None:
+        if self._healthy:
+            self._history.append((now, data))
+            self._launch(data, now)
+        elif not self.has("cut"):
+            self._history.append((now, data))
+            self._launch(self._garble(self._tamper(self._replay(data, now))), now)
+
+    def _replay(self, live: bytes, now: float) -> bytes:
+        if not self.has("replay"):
+            return live
+        self._tape.append((now, live))
+        played = b""
+        while self._tape and self._tape[0][0] <= now - self._faults["replay"].amount:
+            played += self._tape.popleft()[1]
+        return played
+
+    def _tamper(self, data: bytes) -> bytes:
+        tamperer = self._telegram_faults
+        if tamperer is None:
+            return data
+        data = tamperer.apply(data, self._faults, self._owed)
+        wanted = any(self.has(name) or self._owed.get(name) for name in TELEGRAM_FAULTS)
+        if not wanted and not tamperer.holding:
+            self._telegram_faults = None  # stop waiting for whole telegrams
+        return data
+
+    def _garble(self, data: bytes) -> bytes:
+        garbled = bytearray(data)
+        if burst := min(self._owed.get("burst", 0), len(data)):
+            self._owed["burst"] -= burst
+            for index in range(burst):
+                garbled[index] ^= self._random.randrange(1, 256)
+        if self.has("ber"):
+            bit = self._good_bits
+            while bit < 8 * len(data):
+                garbled[bit >> 3] ^= 1 << (bit & 7)
+                bit += 1 + self._bits_to_next_error(self._faults["ber"].amount)
+            self._good_bits = bit - 8 * len(data)
+        return bytes(garbled)
+
+    def _bits_to_next_error(self, rate: float) -> int:
+        """One geometric draw for each error, in place of a coin for each bit."""
+        if not 0 < rate < 1:
+            return 0
+        return int(min(math.log1p(-self._random.random()) / math.log1p(-rate), 1e18))
+
+    def _launch(self, data: bytes, now: float) -> None:
+        byte_time, size = self._byte_time, self._piece_size
+        sent = self._busy_until if self._busy_until > now else now
+        if byte_time:
+            room = max(0, self._queue_limit - int((sent - now) / byte_time))
+            if len(data) > room:
+                self.overflowed += len(data) - room
+                data = data[:room]
+        delay = self._delay() if self._faults else 0.0
+        for start in range(0, len(data), size):
+            piece = data[start : start + size]
+            if len(self.in_flight) >= _MOST_IN_FLIGHT:
+                self.overflowed += len(piece)
+                continue
+            sent += len(piece) * byte_time
+            if sent + delay > self._last_arrival:
+                self._last_arrival = sent + delay
+            self.in_flight.append((self._last_arrival, piece))
+        self._busy_until = sent
+
+    def _delay(self) -> float:
+        fault = self._faults.get("delay")
+        if fault is None:
+            return 0.0
+        return max(0.0, fault.amount + self._random.uniform(-fault.jitter, fault.jitter))
+
+    def _discard(self) -> None:
+        self.in_flight.clear()
+        self._busy_until = self._last_arrival = -math.inf
+
+    def _restore(self) -> None:
+        if any(map(self.has, ("delay", "baud", "replay", "freeze", "crosstalk", "loopback"))):
+            self._discard()
+        self._healthy = True
+        self._faults, self._owed = {}, {}
+        self._byte_time = BITS_A_BYTE / self._baud if self._baud else 0.0
+        self._queue_limit = _QUEUE
+        self._good_bits = 0
+        self._tape.clear()
+        self._telegram_faults = None
