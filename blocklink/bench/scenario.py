@@ -1,0 +1,177 @@
+"""Reads `.scenario` files. The whole file is checked before any of it runs."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from blocklink.bench.expectation import Expectation, parse_expectation
+from blocklink.bench.rig import ENDS, LINE, Pair
+from blocklink.errors import BadInput
+from blocklink.instruments import Panel, find_panel
+from blocklink.line import parse_line_command
+from blocklink.settings import Settings, parse_setting
+from blocklink.station import parse_command
+from blocklink.text import Words, choose, decode_text, parse_duration, printable
+
+LIBRARY = Path(__file__).parent / "library"
+LARGEST_FILE = 10_000_000
+
+_TARGETS = {"a": ("A",), "b": ("B",), "both": ENDS}
+_LINE_TARGETS = ("line", "line a>b", "line b>a")
+
+
+@dataclass(frozen=True)
+class Do:
+    targets: tuple[str, ...]
+    command: str
+    must_be_refused: bool = False
+
+
+@dataclass(frozen=True)
+class Expect:
+    ends: tuple[str, ...]
+    expectation: Expectation
+
+
+@dataclass(frozen=True)
+class Wait:
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Step:
+    line_number: int
+    text: str
+    action: Do | Expect | Wait
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    pair: Pair
+    settings: dict[str, str]  # as written after `set`
+    steps: tuple[Step, ...]
+    summary: str = ""  # the comment that opens the file
+
+
+def find_scenarios(paths: Iterable[Path]) -> list[Path]:
+    """The files named, and every scenario in the folders named."""
+    found = []
+    for path in paths:
+        if not path.is_dir():
+            found.append(path)
+        elif inside := sorted(p for p in path.rglob("*") if p.suffix.lower() == ".scenario"):
+            found += inside
+        else:
+            raise BadInput(f"{path}: this folder holds no .scenario files")
+    return found
+
+
+def load_scenario(path: Path) -> Scenario:
+    name = path.relative_to(LIBRARY).as_posix() if path.is_relative_to(LIBRARY) else str(path)
+    try:
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_FILE + 1)
+        if len(raw) > LARGEST_FILE:
+            raise BadInput("a scenario may be at most 10 MB")
+        text = decode_text(raw)
+    except OSError as error:
+        raise BadInput(f"{printable(name)}: {error.strerror}") from None
+    except BadInput as error:
+        raise BadInput(f"{printable(name)}: {error}") from None
+    return parse_scenario(text, printable(name))
+
+
+def parse_scenario(text: str, name: str = "scenario") -> Scenario:
+    reader = _Reader()
+    for number, line in _meaningful_lines(text):
+        try:
+            reader.read(number, line)
+        except BadInput as error:
+            raise BadInput(f"{name}:{reader.blame or number}: {error}") from None
+    if reader.pair is None:
+        raise BadInput(f"{name}: there are no steps to run")
+    opening = re.match(r"(?:[^\S\n]*#.*\n)*", text)
+    summary = " ".join(opening[0].replace("#", " ").split()) if opening else ""
+    return Scenario(name, reader.pair, reader.settings, tuple(reader.steps), summary)
+
+
+def _meaningful_lines(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line := line.partition("#")[0].strip():
+            yield number, line
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.settings: dict[str, str] = {}
+        self.steps: list[Step] = []
+        self.pair: Pair | None = None
+        self.blame = 0  # the line at fault, if it is not the one being read
+        self._panels: tuple[Panel, Panel] | None = None
+        self._last_setting = 0
+        self._known: dict[str, Do | Expect | Wait] = {}
+
+    def read(self, number: int, line: str) -> None:
+        words = Words(line)
+        if self._panels is None:
+            self._read_instrument(words)
+        elif words.accept("instrument"):
+            raise BadInput("'instrument' may be given only once, on the first line")
+        elif words.accept("set"):
+            if self.steps:
+                raise BadInput("'set' must come before the first step")
+            key, value = words.take(), words.rest()
+            self.settings[parse_setting(key, value)[0]] = value
+            self._last_setting = number
+        else:
+            if self.pair is None:
+                self.pair = self._make_pair(*self._panels)
+            if line not in self._known:
+                self._known[line] = parse_step(line, self.pair)
+            self.steps.append(Step(number, line, self._known[line]))
+
+    def _read_instrument(self, words: Words) -> None:
+        if not words.accept("instrument"):
+            raise BadInput("a scenario begins with its instrument, as in 'instrument bpac-single'")
+        a = find_panel(words.take())
+        self._panels = a, find_panel(words.take()) if words.peek() else a
+        words.finish()
+
+    def _make_pair(self, a: Panel, b: Panel) -> Pair:
+        self.blame = self._last_setting
+        settings = Settings.parse(self.settings)
+        settings.addresses("A")
+        self.blame = 0
+        return Pair(a, b, settings)
+
+
+def parse_step(line: str, pair: Pair) -> Do | Expect | Wait:
+    target, has_target, command = line.partition(":")
+    if not has_target:
+        words = Words(line)
+        if words.accept("wait"):
+            return Wait(parse_duration(words.rest()))
+        if words.verb in (*_TARGETS, LINE):
+            raise BadInput(f"a colon must follow the target, as in '{line.split()[0]}: ...'")
+        choose(words.verb, ("wait", "set", "A:", "B:", "both:", "line:"), "step")
+
+    target = re.sub(r"\s*>\s*", ">", " ".join(target.lower().split()))
+    if choose(target, (*_TARGETS, *_LINE_TARGETS), "target") in _LINE_TARGETS:
+        direction = target.removeprefix(LINE).strip()
+        command = f"{direction}: {command.strip()}" if direction else command.strip()
+        parse_line_command(command)
+        return Do((LINE,), command)
+
+    ends, words = _TARGETS[target], Words(command)
+    if words.accept("expect"):
+        clauses = words.rest()
+        for end in ends:
+            expectation = parse_expectation(clauses, pair.panels[end])
+        return Expect(ends, expectation)
+    refused = words.accept("refused")
+    command = words.rest()
+    for end in ends:
+        parse_command(command, pair.panels[end], also=("expect", "refused"))
+    return Do(ends, command, refused)
