@@ -11,10 +11,7 @@ from blocklink.settings import Settings
 from blocklink.station.hands import Hands
 from blocklink.wire import Kind, Report, Telegram
 
-_REPORT: "slice[int, int, None]" = slice(
-    Telegram._fields.index("relays"), Telegram._fields.index("bell_beats")
-)
-PAYLOAD: "slice[int, None, None]" = slice(_REPORT.start, None)
+PAYLOAD_START = Telegram._fields.index("relays")
 
 
 class Equipment:
@@ -75,10 +72,11 @@ class Equipment:
             self._far_plunger.deadline, self._far_plunger_down = inf, True
             self.instrument.hear(None)
             return
-        self.told = telegram[PAYLOAD]
+        self.told = telegram[PAYLOAD_START:]
         from_mux = telegram.kind == Kind.MUX
         self.instrument.advance(now)
-        self.instrument.hear(Report(*telegram[_REPORT]), self.told_acknowledged, from_mux)
+        report = Report(*self.told[: len(Report._fields)])
+        self.instrument.hear(report, self.told_acknowledged, from_mux)
         if not from_mux:
             self._listen(telegram.bell_beats, telegram.bell_marks)
         elif self.instrument.panel.bell_button:

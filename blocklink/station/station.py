@@ -16,7 +16,7 @@ from blocklink.instruments import BlockInstrument, Panel, Value, memory
 from blocklink.link import REASONS, Link, MuxHealth
 from blocklink.settings import Settings
 from blocklink.station import commands
-from blocklink.station.equipment import PAYLOAD, Equipment
+from blocklink.station.equipment import PAYLOAD_START, Equipment
 from blocklink.station.events import Event, Reply
 from blocklink.station.hands import PRESS_TIME
 from blocklink.station.status import declared_indications, status_lamps
@@ -75,7 +75,7 @@ class Station:
         for telegram in link.read(data, now):
             link.judge(telegram, now)
             latest = link.latest
-            news = (latest and latest[PAYLOAD]) != equipment.told
+            news = (latest[PAYLOAD_START:] if latest else None) != equipment.told
             if news or link.acknowledged != equipment.told_acknowledged:
                 equipment.pass_on_telegram(now)
                 self._settle(now)
