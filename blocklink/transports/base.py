@@ -1,6 +1,7 @@
 """What every transport shares: the calls, the two ways of sending, and reporting."""
 
 import asyncio
+import errno
 import os
 import socket
 from abc import ABC, abstractmethod
@@ -16,6 +17,17 @@ BACKLOG_LIMIT = 4 * 1024 * 1024
 RETRY_AFTER = 0.25
 HEALTHY_FOR = 2.0
 EARLY_BY = 0.5  # a far end knows that it is connected a moment before we do
+
+# On Windows, os.strerror has no words for these.
+_SOCKET_ERRORS = {
+    errno.EADDRINUSE: "address already in use",
+    errno.EADDRNOTAVAIL: "address not available",
+    errno.ECONNABORTED: "connection aborted",
+    errno.ECONNREFUSED: "connection refused",
+    errno.ECONNRESET: "connection reset by the far end",
+    errno.EHOSTUNREACH: "no route to the host",
+    errno.ENETUNREACH: "network unreachable",
+}
 
 
 class Transport(ABC):
@@ -145,7 +157,7 @@ def explain(error: BaseException) -> str:
         if isinstance(cause, TimeoutError):
             return "no answer"
         if isinstance(cause, OSError) and cause.errno:
-            return os.strerror(cause.errno).lower()
+            return _SOCKET_ERRORS.get(cause.errno) or os.strerror(cause.errno).lower()
         cause = cause.__context__
     return printable(str(error)) or type(error).__name__
 
