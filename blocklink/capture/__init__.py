@@ -1,0 +1,1 @@
+"""What was on the wire: recording it, reading it back, and putting it into words."""
