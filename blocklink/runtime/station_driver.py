@@ -1,0 +1,181 @@
+"""Runs one pure `Station` on the event loop: one transport, one timer and, perhaps, a store."""
+
+import asyncio
+from dataclasses import asdict
+from random import SystemRandom
+from time import monotonic
+from typing import Any
+
+from blocklink.errors import BadInput
+from blocklink.instruments import Panel
+from blocklink.runtime.alarm import Alarm
+from blocklink.runtime.driver import Driver, Unavailable
+from blocklink.runtime.store import Store, StoreError
+from blocklink.settings import Settings
+from blocklink.station import Reply, Station
+from blocklink.text import Words
+from blocklink.transports import Transport
+
+MOST_WAITING_COMMANDS = 256
+RETRY_STORING_AFTER = 1.0
+
+
+class StationDriver(Driver):
+    def __init__(
+        self,
+        panel: Panel,
+        end: str,
+        settings: Settings,
+        transport: Transport,
+        *,
+        store: Store | None = None,
+        title: str = "",
+    ) -> None:
+        super().__init__(end)
+        self.title = title or f"Station {end}"
+        self.transport = transport
+        self._store = store
+        stored = store.load() if store else None
+        try:
+            self.station = Station(
+                panel, end, settings, now=monotonic(), entropy=SystemRandom(), stored=stored
+            )
+        except BadInput as error:
+            raise store.refusal(str(error)) if store and stored else error from None
+        self.started_blank = stored is None
+        self._alarm = Alarm(self._step)
+        self._running = False
+        self._announced_revision = self.station.revision
+        self._turn = asyncio.Lock()
+        self._waiting_commands = 0
+        self._storing: asyncio.Task[None] | None = None
+        self._not_writing = asyncio.Event()
+        self._not_writing.set()
+        self._storage_trouble = ""
+
+    async def start(self) -> None:
+        await self.transport.start(self._receive, self.report)
+        if self._store:
+            self._store.claim()
+        self._running = True
+        self._step()
+
+    async def close(self) -> None:
+        self._running = False
+        self._alarm.cancel()
+        await self.transport.close()
+        if self._storing and not self._storage_trouble:
+            await asyncio.wait([self._storing], timeout=0.5)
+        if self._storing:
+            self._storing.cancel()
+
+    def state(self) -> dict[str, Any]:
+        station, link = self.station, self.station.link
+        age = link.age(monotonic())
+        return {
+            "station": self.name,
+            "instrument": station.panel.name,
+            "title": self.title,
+            "indications": dict(station.indications),
+            "controls": {"positions": dict(station.positions), "held": sorted(station.held)},
+            "settings": asdict(station.settings),
+            "link": {
+                "age": None if age is None else round(age, 3),
+                "timeout": station.settings.timeout,
+                "sent": link.sent,
+                "accepted": link.accepted,
+            },
+        }
+
+    async def command(self, text: str) -> str:
+        if self._waiting_commands >= MOST_WAITING_COMMANDS:
+            raise Unavailable("too many commands are waiting; send fewer at a time")
+        self._waiting_commands += 1
+        try:
+            async with self._turn:
+                reply = await self._begin(text)
+        finally:
+            self._waiting_commands -= 1
+        if monotonic() < reply.done_at:
+            while (left := reply.done_at - monotonic()) > 0:
+                await asyncio.sleep(left + 0.001)
+            self._step()
+            await self._not_writing.wait()
+        if self._storage_trouble and Words(text).verb != "why":
+            raise Unavailable(f"obeyed, but not stored: {self._storage_trouble}")
+        return reply.text
+
+    async def _begin(self, text: str) -> Reply:
+        """One command at a time, each stored before the next, so that telegrams go in between."""
+        while not self._not_writing.is_set():
+            await self._not_writing.wait()
+        if not self._running:
+            raise Unavailable("the station is starting or stopping")
+        try:
+            return self.station.command(text, monotonic())
+        finally:
+            self._step()
+            await self._not_writing.wait()
+            await asyncio.sleep(0)
+
+    def _receive(self, data: bytes) -> None:
+        station, now = self.station, monotonic()
+        accepted = station.link.accepted
+        station.receive(data, now)
+        if station.link.accepted != accepted:
+            self.transport.vouch(station.settings.timeout)
+        for listener in self.listeners:
+            listener.on_received(self.name, data, now)
+        self._step()
+
+    def _step(self) -> None:
+        """Does all that the station wants after any input: store, send, sleep and tell."""
+        if not self._running:
+            return
+        station, now = self.station, monotonic()
+        station.advance(now)
+        if station.unsaved is not None:
+            if self._store is None:
+                station.saved(now)
+            elif self._storing is None:
+                self._not_writing.clear()
+                self._storing = asyncio.create_task(self._keep_storing(self._store))
+        if frame := station.transmit(now):
+            self.transport.send_latest(frame)
+        self._alarm.set(station.deadline)
+        if frame:
+            for listener in self.listeners:
+                listener.on_sent(self.name, frame, now)
+        if station.events or station.revision != self._announced_revision:
+            self._announced_revision = station.revision
+            self._announce(station.take_events())
+
+    async def _keep_storing(self, store: Store) -> None:
+        """Writes on a thread: a slow disk holds back telegrams, but never link-fail detection."""
+        station = self.station
+        while (unsaved := station.unsaved) is not None:
+            try:
+                await asyncio.to_thread(store.save, unsaved)
+            except StoreError as error:
+                self._note_storage(str(error))
+                station.not_saved(monotonic())
+                self._step()
+                self._not_writing.set()
+                await asyncio.sleep(RETRY_STORING_AFTER)
+                self._not_writing.clear()
+            else:
+                if station.unsaved == unsaved:
+                    self._note_storage("")
+                    station.saved(monotonic())
+        self._storing = None
+        self._not_writing.set()
+        self._step()
+
+    def _note_storage(self, trouble: str) -> None:
+        if trouble != self._storage_trouble:
+            self._storage_trouble = trouble
+            self.report(
+                f"{trouble}; this station stays silent and safe, and keeps trying"
+                if trouble
+                else "the state is being stored again"
+            )
