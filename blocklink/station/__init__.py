@@ -1,7 +1,7 @@
-"""A station: link, instrument and commands, with no I/O and no clock."""
+"""A station: link, instrument, commands and register, with no I/O and no clock."""
 
-from blocklink.station.commands import parse_command, vocabulary
 from blocklink.station.events import Event, Reply
+from blocklink.station.grammar import parse_command, vocabulary
 from blocklink.station.station import Station
 from blocklink.station.status import declared_indications
 

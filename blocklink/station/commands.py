@@ -1,17 +1,8 @@
-"""The command language: the same words in scenarios, `ctl`, HTTP, MQTT and Python."""
+"""What a station can be told to do, once the words have been understood."""
 
-import re
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from blocklink.errors import BadInput
-from blocklink.instruments import Panel
-from blocklink.text import Words, choose, parse_whole, quoted
-
-DEFAULT_AXLES = 24
-_MOST_AXLES = 1000
-_MOST_BEATS = 32
-_LINES = ("dispatch", "receive")
+from blocklink.station.paper.request import Request
 
 
 class Command:
@@ -69,122 +60,53 @@ class Why(Command):
     question: str
 
 
-Parser = Callable[[Words], Command]
+class Paperwork(Command):
+    """A command for the desk, and not for the equipment."""
 
 
-def parse_command(text: str, panel: Panel, also: Sequence[str] = ()) -> Command:
-    """`also` names the caller's own verbs, so that a misspelling can suggest them too."""
-    words = Words(text)
-    parsers = _Grammar(panel).parsers()
-    verbs = parsers if words.verb in also else [*parsers, *also]
-    command = parsers[words.choose(verbs, "command")](words)
-    words.finish()
-    return command
+@dataclass(frozen=True)
+class Describe(Paperwork):
+    train: str
 
 
-def vocabulary(panel: Panel) -> dict[str, str]:
-    """Example commands for this instrument, each with its meaning: for help and completion."""
-    words = {}
-    for button in panel.buttons:
-        words[f"press {button.name}"] = button.meaning
-        words[f"hold {button.name}"] = f"Keeps {button.name} down"
-        words[f"release {button.name}"] = f"Lets {button.name} go"
-    for control in panel.controls:
-        words |= {
-            f"{control.verb} {control.name} {at}": control.meaning for at in control.positions
-        }
-    if panel.lines:
-        words["bell 2"] = "Rings a bell code, such as 2 or 6-1"
-        words["train enters"] = "Axles enter the section here: train enters [AXLES] [on receive]"
-        words["train exits"] = "Axles leave the section here: train exits [AXLES] [on dispatch]"
-    for part, meaning in _faults(panel).items():
-        words[f"fault {part} 1" if part == "cpu" else f"fault {part}"] = meaning
-    words |= {f"why {question}": "Names each unmet condition" for question in _questions(panel)}
-    return words | {
-        "repair": "Mends every equipment fault",
-        "reset mux": "Restarts a MUX that has been repaired",
-        "power off": "Loses all that is not stored",
-        "power on": "Starts from the stored state",
-        "power on blank": "Starts with the stored block state lost",
-    }
+@dataclass(frozen=True)
+class Remark(Paperwork):
+    text: str
+    red: bool = False
 
 
-def _faults(panel: Panel) -> dict[str, str]:
-    faults = {"cpu": "Fails processor 1, 2 or 3", "readback": "Fails the relay read-back"}
-    if panel.lines:
-        faults["lss"] = "The LSS cannot be cleared"
-    if panel.detects_vehicles:
-        faults["axle_counter"] = "Fails the axle counter or track circuit"
-    return faults
+@dataclass(frozen=True)
+class Correct(Paperwork):
+    entry: int
+    text: str
 
 
-def _questions(panel: Panel) -> list[str]:
-    return [*panel.questions, "link"]
+@dataclass(frozen=True)
+class Handover(Paperwork):
+    name: str
 
 
-class _Grammar:
-    def __init__(self, panel: Panel) -> None:
-        self._panel = panel
+@dataclass(frozen=True)
+class GiveNumber(Paperwork):
+    purpose: str
 
-    def parsers(self) -> dict[str, Parser]:
-        panel = self._panel
-        parsers: dict[str, Parser] = {control.verb: self._move for control in panel.controls}
-        if panel.lines:
-            parsers |= dict.fromkeys(("press", "hold", "release"), self._buttons)
-            parsers |= {"bell": self._bell, "train": self._train}
-        return parsers | {
-            "fault": self._fault,
-            "repair": lambda words: Repair(),
-            "reset": self._reset,
-            "power": self._power,
-            "why": lambda words: Why(words.choose(_questions(panel), "question")),
-        }
 
-    def _buttons(self, words: Words) -> Command:
-        names = [name.strip() for name in words.rest().lower().split("+")]
-        chosen = (choose(name, self._panel.button, "button") for name in names)
-        return Buttons(words.verb, tuple(dict.fromkeys(chosen)))
+@dataclass(frozen=True)
+class ReceiveNumber(Paperwork):
+    number: int
+    purpose: str
 
-    def _bell(self, words: Words) -> Command:
-        code = words.rest()
-        parts = re.split(r"\s*[-\u2010-\u2015]\s*", code)
-        groups = tuple(parse_whole(part, "each part of a bell code", 1, 16) for part in parts)
-        if sum(groups) > _MOST_BEATS:
-            raise BadInput(f"bell code {quoted(code)} has more than {_MOST_BEATS} beats")
-        return Bell(groups)
 
-    def _move(self, words: Words) -> Command:
-        controls = {c.name: c for c in self._panel.controls if c.verb == words.verb}
-        what = "control" if words.verb == "turn" else words.verb
-        control = controls[words.choose(controls, what)]
-        return Move(control.name, words.choose(control.positions, f"position of {control.name}"))
+@dataclass(frozen=True)
+class Suspend(Paperwork):
+    cause: str
 
-    def _train(self, words: Words) -> Command:
-        enters = words.choose(("enters", "exits"), "train movement") == "enters"
-        axles = DEFAULT_AXLES
-        if words.peek() not in ("", "on"):
-            axles = parse_whole(words.take(), "the number of axles", 1, _MOST_AXLES)
-        line = self._line(words, default="dispatch" if enters else "receive")
-        return Train(axles if enters else -axles, line)
 
-    def _fault(self, words: Words) -> Command:
-        part = words.choose(_faults(self._panel), "fault")
-        if part == "cpu":
-            return Fault(part, processor=parse_whole(words.take(), "the processor", 1, 3))
-        return (
-            Fault(part, line=self._line(words, "receive"))
-            if part == "axle_counter"
-            else Fault(part)
-        )
+@dataclass(frozen=True)
+class Resume(Paperwork):
+    pass
 
-    def _line(self, words: Words, default: str) -> str:
-        return words.choose(_LINES, "line") if words.accept("on") else default
 
-    def _reset(self, words: Words) -> Command:
-        if not words.accept("mux"):
-            raise BadInput("write 'reset mux' for the MUX, or 'press reset' for the axle counter")
-        return ResetMux()
-
-    def _power(self, words: Words) -> Command:
-        on = words.choose(("on", "off"), "power state") == "on"
-        return Power(on, blank=on and words.accept("blank"))
+@dataclass(frozen=True)
+class Authority(Paperwork):
+    request: Request

@@ -27,11 +27,13 @@ class Equipment:
         self.instrument = make_instrument(panel, end, settings, stored)
         self.hands = Hands()
         self.codes_heard: list[str] = []
+        self.codes_rung: list[str] = []
         # What the instrument was last told, so that a repeat of it costs nothing.
         self.told: tuple[int, ...] | None = None
         self.told_acknowledged = False
         self._ringer = Ringer()
         self._listener = Listener()
+        self._own_ear = Listener()
         self._far_plunger = Ringer()  # times the beats of a far end that is only bare relays
         self._far_plunger_down = True
         self._offered: tuple[int, ...] = ()
@@ -93,6 +95,8 @@ class Equipment:
         needs_answer = self.instrument.take_report_change()
         if needs_answer or payload != self._offered:
             self._offered = payload
+            if code := self._own_ear.hear(self._ringer.beats, self._ringer.marks):
+                self.codes_rung.append(code)
             self.link.offer(payload, needs_answer=needs_answer)
             self.told_acknowledged &= not needs_answer
 

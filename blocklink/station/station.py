@@ -1,12 +1,12 @@
 """One end of the section, as a pure state machine.
 
 A driver hands it bytes (`receive`), commands (`command`) and the time (`advance`). After each,
-the driver stores `unsaved` and calls `saved`, writes whatever `transmit` returns, takes the
-`events`, and sleeps until `deadline`. Nothing is transmitted while anything is unsaved.
+the driver stores `unsaved` and `unsaved_entries` together and calls `saved`, writes whatever
+`transmit` returns, takes the `events`, and sleeps until `deadline`. Nothing is transmitted while
+anything is unsaved.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from math import inf
 from random import Random
 from typing import Any
@@ -15,16 +15,14 @@ from blocklink.errors import BadInput, Refused
 from blocklink.instruments import BlockInstrument, Panel, Value, memory
 from blocklink.link import REASONS, Link, MuxHealth
 from blocklink.settings import Settings
-from blocklink.station import commands
+from blocklink.station import commands, paperwork
+from blocklink.station.desk import Desk
 from blocklink.station.equipment import PAYLOAD_START, Equipment
 from blocklink.station.events import Event, Reply
-from blocklink.station.hands import PRESS_TIME
+from blocklink.station.grammar import parse_command
+from blocklink.station.operating import Faults, operate
+from blocklink.station.register import Calendar, Entry, virtual_calendar
 from blocklink.station.status import declared_indications, status_lamps
-
-
-@dataclass(slots=True)
-class Faults:
-    lss: bool = False
 
 
 class Station:
@@ -37,6 +35,7 @@ class Station:
         now: float,
         entropy: Random,
         stored: Mapping[str, Any] | None = None,
+        calendar: Calendar = virtual_calendar,
     ) -> None:
         self.panel, self.end, self.settings = panel, end, settings
         self.indications: dict[str, Value] = {}
@@ -51,6 +50,9 @@ class Station:
         self._saved = stored
         self._relays = {"relays_sent": 0, "relays_heard": 0}
         self._start(stored)
+        self._desk = Desk(panel, end, entropy, calendar)
+        self._desk.register.now = now
+        self._desk.open(None if stored is None else memory.section(stored, "desk"))
         self._settle(now)
 
     @property
@@ -64,6 +66,11 @@ class Station:
     @property
     def held(self) -> frozenset[str]:
         return self._equipment.hands.held
+
+    @property
+    def unsaved_entries(self) -> list[Entry]:
+        """What the register has gained since `saved`. There are none without an `unsaved`."""
+        return self._desk.register.unsaved
 
     def receive(self, data: bytes, now: float) -> None:
         if now >= self._timer:
@@ -104,6 +111,7 @@ class Station:
     def saved(self, now: float) -> None:
         """`unsaved` is now safely stored."""
         self._saved, self.unsaved = self.unsaved, None
+        self._desk.register.unsaved = []
         if self._storage_failed:
             self._storage_failed = False
             self._settle(now)
@@ -119,7 +127,7 @@ class Station:
         return events
 
     def command(self, text: str, now: float) -> Reply:
-        command = commands.parse_command(text, self.panel)
+        command = parse_command(text, self.panel)
         if self.powered:
             self._equipment.advance(now)
         self._settle(now)
@@ -141,59 +149,30 @@ class Station:
             return [REASONS["power"]]
         if question == "link":
             return [] if self.link.up else [self.link.explain()]
+        if question in paperwork.QUESTIONS:
+            return self._desk.unmet(question, self._equipment.instrument, self._faults.lss)
         return self._equipment.instrument.why(question)
 
     def explain(self, question: str) -> str:
         if unmet := self.unmet(question):
             return "; ".join(unmet)
-        return f"nothing stands in the way: {self.panel.questions.get(question, REASONS['none'])}"
+        remedies = {**self.panel.questions, **paperwork.QUESTIONS}
+        return f"nothing stands in the way: {remedies.get(question, REASONS['none'])}"
 
     def _obey(self, command: commands.Command, now: float) -> Reply:
         if isinstance(command, commands.Power):
             self._switch_power(command)
-        elif not self.powered:
+            return Reply("done", now)
+        if not self.powered:
             raise Refused(REASONS["power"])
-        equipment = self._equipment
-        instrument, hands = equipment.instrument, equipment.hands
-        text, done_at = "done", now
-        match command:
-            case commands.Buttons("release", names):
-                hands.release(names)
-            case commands.Buttons("hold", names):
-                hands.hold(names)
-            case commands.Buttons(_, names):
-                hands.hold(names, until=(done_at := now + PRESS_TIME))
-            case commands.Bell(groups) if self.panel.bell_button:
-                done_at = hands.ring(self.panel.bell_button, groups, now)
-            case commands.Move(control, position):
-                instrument.move(control, position)
-            case commands.Train(axles, line) if isinstance(instrument, BlockInstrument):
-                instrument.pass_axles(axles, line)
-            case commands.Fault():
-                self._inject(command)
-            case commands.Repair():
-                self._mux.repair()
-                self._faults.lss = False
-                if isinstance(instrument, BlockInstrument):
-                    instrument.repair()
-            case commands.ResetMux():
-                self._mux.reset()
-                text = "the MUX stays down: repair it first" if self._mux.shut_down else text
-        if self.powered:
-            equipment.apply_hands(now)
-            equipment.advance(now)
-        return Reply(text, done_at)
-
-    def _inject(self, fault: commands.Fault) -> None:
         instrument = self._equipment.instrument
-        if fault.part == "cpu":
-            self._mux.fail_processor(fault.processor)
-        elif fault.part == "readback":
-            self._mux.fail_readback()
-        elif fault.part == "lss":
-            self._faults.lss = True
-        elif isinstance(instrument, BlockInstrument):
-            instrument.fail_detection(fault.line)
+        if isinstance(command, commands.Paperwork):
+            if self._storage_failed:
+                raise Refused(f"{REASONS['storage']}, so nothing can be entered in the register")
+            return Reply(self._desk.obey(command, instrument, self._faults.lss), now)
+        if isinstance(command, commands.Train) and isinstance(instrument, BlockInstrument):
+            self._desk.train_passes(instrument, command.inward_axles, command.line)
+        return operate(command, self._equipment, self._mux, self._faults, now)
 
     def _switch_power(self, power: commands.Power) -> None:
         if power.on and self.powered and power.blank:
@@ -202,6 +181,8 @@ class Station:
             # Starting afresh at `off` too is what loses all that was not stored.
             self.powered, self.unsaved = power.on, None
             self._start(self._saved, blank=power.blank)
+            if power.blank:
+                self._desk.forget_block()
 
     def _start(self, stored: Mapping[str, Any] | None, blank: bool = False) -> None:
         block = None
@@ -237,17 +218,31 @@ class Station:
             instrument.bar_lss(bars)
         equipment.offer_report()
 
+        desk, shown = self._desk, equipment.indications()
+        desk.register.now = now
+        desk.watch(equipment, shown, self._failures())
         state = self._state()
-        if state != self._saved or self.unsaved is not None:
+        if state != self._saved or self.unsaved is not None or self._storage_failed:
             self.unsaved = state
         self._show_status(now)
-        self._show(equipment.indications(), now)
+        self._show(shown | desk.indications(), now)
+        self.indications["register_entries"] = desk.register.page.entries
         self._log_traffic(now)
         self._next_timer = equipment.deadline
         self._set_deadline()
 
     def _lss_bars(self) -> tuple[str, ...]:
-        return ("the LSS has failed and needs repair",) if self._faults.lss else ()
+        failed = ("the LSS has failed and needs repair",) if self._faults.lss else ()
+        suspended = self._desk.paper.working.suspension
+        return (*failed, "block working is suspended") if suspended else failed
+
+    def _failures(self) -> dict[str, str]:
+        failures = {} if self.powered else {"Power": "the supply is off"}
+        if self._mux.alarm:
+            failures["MUX"] = "its alarm is on"
+        if self._faults.lss:
+            failures["LSS"] = "it cannot be taken off"
+        return failures
 
     def _state(self) -> memory.Stored:
         return {
@@ -256,6 +251,7 @@ class Station:
             "block": self._equipment.instrument.stored(),
             "mux": memory.dump(self._mux),
             "faults": memory.dump(self._faults),
+            "desk": self._desk.stored(),
         }
 
     def _set_deadline(self) -> None:

@@ -1,10 +1,11 @@
-"""The link and MUX indications that every station shows."""
+"""The indications that a station shows besides its instrument's."""
 
 from functools import cache
 
 from blocklink.instruments import PANELS, Value
 from blocklink.instruments.panel import Indication, count, lamp
 from blocklink.link import REASONS, Link, MuxHealth
+from blocklink.station.paper.rules import FORM_WORDS
 
 LINK_COUNTERS = (
     count("link_failures", "Times the link has failed"),
@@ -29,13 +30,22 @@ BELL = (
     Indication("bell_code", ("none",), "The last complete code heard", "none", is_bell_code=True),
     count("bell_beats", "Beats heard"),
 )
+PAPER = (
+    Indication("block_working", ("normal", "suspended"), "Suspended: the LSS stays red", None),
+    Indication("telephone", ("working", "lost"), "Lost: total interruption", None),
+    Indication("authority", ("none", *FORM_WORDS), "The last form issued", None),
+    count("authority_count", "Forms issued"),
+    count("private_number", "The last private number given"),
+)
+REGISTER = count("register_entries", "Entries in the Train Signal Register")
 
 
 @cache
 def declared_indications(instrument: str) -> dict[str, Indication]:
     """Everything that a station with this instrument shows."""
     panel = PANELS[instrument]
-    shown = (*panel.indications, *(BELL if panel.bell_button else ()), *STATUS, *LINK_COUNTERS)
+    bell, paper = BELL if panel.bell_button else (), PAPER if panel.lines else ()
+    shown = (*panel.indications, *bell, *STATUS, *LINK_COUNTERS, *paper, REGISTER)
     return {indication.name: indication for indication in shown}
 
 

@@ -1,0 +1,54 @@
+"""Carries out the commands that work the equipment, or break it."""
+
+from dataclasses import dataclass
+
+from blocklink.instruments import BlockInstrument
+from blocklink.link import MuxHealth
+from blocklink.station import commands
+from blocklink.station.equipment import Equipment
+from blocklink.station.events import Reply
+from blocklink.station.hands import PRESS_TIME
+
+
+@dataclass(slots=True)
+class Faults:
+    lss: bool = False
+
+
+def operate(
+    command: commands.Command, equipment: Equipment, mux: MuxHealth, faults: Faults, now: float
+) -> Reply:
+    instrument, hands = equipment.instrument, equipment.hands
+    text, done_at = "done", now
+    match command:
+        case commands.Buttons("release", names):
+            hands.release(names)
+        case commands.Buttons("hold", names):
+            hands.hold(names)
+        case commands.Buttons(_, names):
+            hands.hold(names, until=(done_at := now + PRESS_TIME))
+        case commands.Bell(groups) if instrument.panel.bell_button:
+            done_at = hands.ring(instrument.panel.bell_button, groups, now)
+        case commands.Move(control, position):
+            instrument.move(control, position)
+        case commands.Train(axles, line) if isinstance(instrument, BlockInstrument):
+            instrument.pass_axles(axles, line)
+        case commands.Fault("cpu", processor):
+            mux.fail_processor(processor)
+        case commands.Fault("readback"):
+            mux.fail_readback()
+        case commands.Fault("lss"):
+            faults.lss = True
+        case commands.Fault(line=line) if isinstance(instrument, BlockInstrument):
+            instrument.fail_detection(line)
+        case commands.Repair():
+            mux.repair()
+            faults.lss = False
+            if isinstance(instrument, BlockInstrument):
+                instrument.repair()
+        case commands.ResetMux():
+            mux.reset()
+            text = "the MUX stays down: repair it first" if mux.shut_down else text
+    equipment.apply_hands(now)
+    equipment.advance(now)
+    return Reply(text, done_at)

@@ -1,0 +1,1 @@
+"""Paper working: private numbers, suspension, and the written authority for each failure."""

@@ -1,0 +1,76 @@
+"""Watches the instrument, and makes the entries that nobody has to ask for."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from blocklink.instruments import Panel, Value, memory
+from blocklink.instruments.bell import CODES
+from blocklink.station.register.book import Register
+from blocklink.station.register.entry import Kind, Side
+from blocklink.station.register.signs import ANY, SIGNS, Sign
+
+_IS_LINE_CLEAR = "2"
+
+
+class Clerk:
+    def __init__(self, panel: Panel, register: Register) -> None:
+        self._register = register
+        fitted = {indication.name for indication in panel.indications} | set(panel.control)
+        self._signs: dict[str, list[Sign]] = {}
+        for sign in SIGNS:
+            if sign.name in fitted:
+                self._signs.setdefault(sign.name, []).append(sign)
+        self._unanswered_bell: tuple[str, bool] | None = None
+        self.seen: dict[str, Value] = {}
+        self.failures: dict[str, int] = {}  # each that stands, with the entry that began it
+
+    def load(self, stored: Mapping[str, Any]) -> None:
+        self.seen = dict(memory.section(stored, "seen"))
+        self.failures = dict(memory.section(stored, "failures"))
+        if any(type(entry) is not int for entry in self.failures.values()):
+            raise memory.damaged("failures")
+
+    def watch(self, shown: Mapping[str, Value]) -> bool:
+        """Enters what has changed, and says whether anything has. What is absent is unknown."""
+        changed, seen = False, self.seen
+        for name in self._signs:
+            before = seen.get(name)
+            if (after := shown.get(name, before)) != before and after is not None:
+                changed, seen[name] = True, after
+                if before is not None:
+                    self._enter(name, before, after, shown)
+        return changed
+
+    def bell(self, code: str, *, sent: bool, link_up: bool) -> None:
+        # A code is acknowledged by repeating it.
+        answer = self._unanswered_bell == (code, not sent)
+        self._unanswered_bell = None if answer else (code, sent)
+        how = "received" if not sent else "sent" if link_up else "rung with the link failed"
+        meaning = CODES.get(code, "not a known code")
+        text = f"Bell {code} {how}{' in acknowledgement' * answer}: {meaning}"
+        if code == _IS_LINE_CLEAR and not answer:
+            self._register.write(Kind.ENQUIRY, text, Side.DISPATCH if sent else Side.RECEIVE)
+        else:
+            self._register.write(Kind.BELL, text)
+
+    def note_failures(self, causes: Mapping[str, str]) -> None:
+        """`causes` holds all that stands failed now."""
+        write = self._register.write
+        for what in [what for what in self.failures if what not in causes]:
+            write(Kind.RESTORED, f"{what} restored", red=True, refers=self.failures.pop(what))
+        for what, cause in causes.items():
+            if what not in self.failures:
+                details = {"what": what, "cause": cause}
+                entry = write(Kind.FAILURE, f"{what} failed: {cause}", red=True, details=details)
+                self.failures[what] = entry.number
+
+    def counter_readings(self) -> str:
+        counters = {name: value for name, value in self.seen.items() if name.endswith("_count")}
+        return ", ".join(f"{name.removesuffix('_count')} {n}" for name, n in counters.items())
+
+    def _enter(self, name: str, before: Value, after: Value, shown: Mapping[str, Value]) -> None:
+        for sign in self._signs[name]:
+            fits = sign.before in (ANY, before) and sign.after in (ANY, after)
+            if fits and (not sign.only_with or shown[sign.only_with[0]] == sign.only_with[1]):
+                self._register.write(sign.kind, sign.text.format(after), sign.side, red=sign.red)
+                return

@@ -1,0 +1,78 @@
+"""One line of the register, and the time that it bears."""
+
+from collections.abc import Callable, Mapping
+from datetime import datetime, timedelta, timezone
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+IST = timezone(timedelta(hours=5, minutes=30))
+_VIRTUAL_START = datetime(2025, 1, 1, 10, 0, tzinfo=IST)
+
+Calendar = Callable[[float], datetime]
+"""Gives the wall time, with its zone, for a station's `now`. It may step either way."""
+
+
+def virtual_calendar(now: float) -> datetime:
+    return _VIRTUAL_START + timedelta(seconds=now)
+
+
+def booked(at: datetime) -> datetime:
+    """The time as it is written in the book: part of a minute counts as one (SER 6.04(3))."""
+    if not (at.second or at.microsecond):
+        return at
+    return at.replace(second=0, microsecond=0) + timedelta(minutes=1)
+
+
+class Kind(StrEnum):
+    """These words are stored, so none may change."""
+
+    STARTED = "started"
+    BELL = "bell"
+    DESCRIPTION = "description"
+    ENQUIRY = "enquiry"
+    LINE_CLEAR = "line_clear"
+    SIGNAL_OFF = "signal_off"
+    ENTERED = "entered"
+    ARRIVED = "arrived"
+    CLOSED = "closed"
+    CANCELLED = "cancelled"
+    COUNTER = "counter"
+    DIRECTION = "direction"
+    SHUNTING = "shunting"
+    FAILURE = "failure"
+    RESTORED = "restored"
+    SUSPENDED = "suspended"
+    RESUMED = "resumed"
+    NUMBER_GIVEN = "number_given"
+    NUMBER_RECEIVED = "number_received"
+    NUMBER_CANCELLED = "number_cancelled"
+    AUTHORITY = "authority"
+    WITHDRAWN = "withdrawn"
+    REMARK = "remark"
+    CORRECTION = "correction"
+    HANDOVER = "handover"
+
+
+class Side(StrEnum):
+    """The two halves of the printed book."""
+
+    DISPATCH = "dispatch"
+    RECEIVE = "receive"
+
+    def direction(self, end: str) -> str:
+        """Up is from A to B."""
+        return "Up" if (self is Side.DISPATCH) == (end == "A") else "Down"
+
+
+class Entry(NamedTuple):
+    number: int  # the only order there is
+    at: datetime
+    kind: Kind
+    text: str
+    red: bool = False
+    by: str = ""  # the station master on duty
+    train: str = ""
+    direction: str = ""
+    journey: int | None = None  # the first entry about the same run of the same train
+    refers: int | None = None  # the entry that this one corrects, ends or withdraws
+    details: Mapping[str, Any] | None = None
