@@ -13,6 +13,7 @@ from blocklink.station import Event
 from blocklink.text import printable
 
 MOST_WAITING_LINES = 10_000
+READY = "ready at "  # and the URL: whoever started the process may wait for this line
 
 
 class DataLogger(Listener):

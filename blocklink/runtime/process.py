@@ -2,12 +2,15 @@
 
 import asyncio
 from contextlib import AsyncExitStack
+from pathlib import Path
 
+from blocklink.capture.framing import Port
 from blocklink.instruments import find_panel
+from blocklink.runtime.capture import attach_capture
 from blocklink.runtime.config import StationConfig
 from blocklink.runtime.driver import Driver
 from blocklink.runtime.line_driver import LineDriver
-from blocklink.runtime.log import DataLogger
+from blocklink.runtime.log import READY, DataLogger
 from blocklink.runtime.station_driver import StationDriver
 from blocklink.runtime.store import Store
 from blocklink.text import format_duration
@@ -15,8 +18,6 @@ from blocklink.transports import make_transport
 from blocklink.web.address import Address
 from blocklink.web.api import make_app
 from blocklink.web.server import serving
-
-READY = "ready at "
 
 
 async def serve_station(config: StationConfig) -> None:
@@ -34,14 +35,20 @@ async def serve_station(config: StationConfig) -> None:
         )
         _attach_log(stack, driver)
         url = await stack.enter_async_context(serving(make_app(driver), address, config.token))
+        if config.capture:
+            attach_capture(stack, driver, config.capture, [Port(config.name, settings.timeout)])
         await _run(stack, driver, url, _describe_station(driver, store))
 
 
-async def serve_line(driver: LineDriver, address: Address, token: str | None) -> None:
+async def serve_line(
+    driver: LineDriver, address: Address, token: str | None, capture: Path | None = None
+) -> None:
     """Runs until it is cancelled."""
     async with AsyncExitStack() as stack:
         _attach_log(stack, driver)
         url = await stack.enter_async_context(serving(make_app(driver), address, token))
+        if capture:
+            attach_capture(stack, driver, capture, [Port("A"), Port("B")])
         settings = driver.state()["settings"]
         await _run(stack, driver, url, [f"{settings['baud']} baud, seed {settings['seed']}"])
 

@@ -11,7 +11,7 @@ import os
 import subprocess
 import sys
 
-from blocklink.runtime.process import READY
+from blocklink.runtime.log import READY
 from blocklink.web.client import Client
 from tests.support.net import free_port, wait_until
 
