@@ -1,17 +1,34 @@
-"""Two stations and a line in virtual time. A seed gives the same run every time."""
+"""Two stations and a line in virtual time, under the safety monitor.
+
+A seed gives the same run every time. What a command changes is stored before the command returns.
+What a telegram changes takes a moment to store, and is not shown until then; `power off` in that
+moment loses it.
+"""
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from math import inf
 from random import Random
 
+from blocklink.bench.monitor import Monitor
 from blocklink.bench.rig import ENDS, HISTORY_LENGTH, LINE, Outcome, Pair
 from blocklink.errors import Refused
-from blocklink.instruments import Value
+from blocklink.instruments import PANELS, Value
 from blocklink.line import Line
-from blocklink.station import Event, Station
+from blocklink.station import Event, Station, parse_command
+from blocklink.station.commands import Command, Power
 
 MakeStation = Callable[..., Station]
+Condition = Callable[[], bool]
+
+STORE_TIME = 0.002
+_ROUNDING = 1e-6
+
+
+@lru_cache(maxsize=1024)
+def _understand(command: str, instrument: str) -> Command:
+    return parse_command(command, PANELS[instrument])
 
 
 class Simulator:
@@ -24,7 +41,13 @@ class Simulator:
         self.line = Line(baud=settings.baud, seed=seed)
         self.history: deque[tuple[str, Event]] = deque(maxlen=HISTORY_LENGTH)
         self.stations: dict[str, Station] = {}
-        self._shown_revision = dict.fromkeys(ENDS, -1)
+        self.storing: dict[str, float] = {}  # when each store in progress will be done
+        self._store_time = min(STORE_TIME, settings.cycle / 100)
+        self._shown: dict[str, dict[str, Value]] = {end: {} for end in ENDS}
+        self._seen_revision = dict.fromkeys(ENDS, -1)
+        instruments = {end: panel.name for end, panel in pair.panels.items()}
+        lag = self._store_time + _ROUNDING
+        self._monitor = Monitor(instruments, self._shown, settings.timeout, lag)
 
         # The two ends meet before time 0, starting out of phase as real ones would.
         self.now = -(settings.recover + 12) * (settings.cycle + settings.telegram_time)
@@ -33,16 +56,16 @@ class Simulator:
             make = (makers or {}).get(end, Station)
             station = make(panel, end, pair.settings_at(end), now=self.now, entropy=entropy)
             self.stations[end] = station
-            self._serve(end, station)
+            self._serve(end)
             self._send(end, station)
             self.now += entropy.random() * settings.cycle / 2
-        self._run(0.0, None)
+        self.run_until(0.0)
         self.history.clear()
 
     def do(self, targets: Sequence[str], command: str) -> list[Outcome]:
         begun = [self.begin(target, command) for target in targets]
         if (done_at := max(done_at for _, done_at in begun)) > self.now:
-            self._run(done_at, None)
+            self.run_until(done_at)
         return [outcome for outcome, _ in begun]
 
     def begin(self, target: str, command: str) -> tuple[Outcome, float]:
@@ -52,29 +75,34 @@ class Simulator:
             self.history.append((LINE, Event(self.now, "command", command)))
             return Outcome("done"), self.now
         station = self.stations[target]
+        understood = _understand(command, self.pair.panels[target].name)
+        if target in self.storing and understood != Power(on=False):
+            self._serve(target)
         try:
             text, done_at = station.command(command, self.now)
         except Refused as refusal:
+            self._serve(target)
             return Outcome(str(refusal), refused=True), self.now
-        finally:
-            self._serve(target, station)
+        self._monitor.obeyed(target, understood, self.now, done_at)
+        self._serve(target)
         return Outcome(text), done_at
 
-    def wait(self, seconds: float, until: Callable[[], bool] | None = None) -> bool:
-        return bool(until and until()) or self._run(self.now + seconds, until)
+    def wait(self, seconds: float, until: Condition | None = None) -> bool:
+        return bool(until and until()) or self.run_until(self.now + seconds, until)
 
     def indications(self, end: str) -> Mapping[str, Value]:
-        return self.stations[end].indications
+        return self._shown[end]
 
     def close(self) -> None:
         """There is nothing to stop."""
 
-    def _run(self, stop_at: float, until: Callable[[], bool] | None) -> bool:
+    def run_until(self, stop_at: float, until: Condition | None = None) -> bool:
+        """Like `wait`, but to a given time, and `until` is tried only after a change."""
         a, b = self.stations["A"], self.stations["B"]
         to_a, to_b = self.line.into["A"].in_flight, self.line.into["B"].in_flight
-        shown = self._shown_revision
+        seen, storing, monitor = self._seen_revision, self.storing, self._monitor
         while True:
-            # Four things can happen next; a heap would cost more than comparing them.
+            # Few things can happen next; a heap would cost more than comparing them.
             due, end, station, queue = a.deadline, "A", a, None
             if b.deadline < due:
                 due, end, station = b.deadline, "B", b
@@ -82,6 +110,10 @@ class Simulator:
                 due, end, station, queue = to_a[0][0], "A", a, to_a
             if (to_b[0][0] if to_b else inf) < due:
                 due, end, station, queue = to_b[0][0], "B", b, to_b
+            if (storing or monitor.deadline < due) and self._do_own_work(min(due, stop_at)):
+                if until and until():
+                    return True
+                continue
             if due > stop_at:
                 self.now = stop_at
                 return False
@@ -91,17 +123,40 @@ class Simulator:
                 self._send(end, station)
             else:
                 station.receive(queue.popleft()[1], self.now)
-            if station.revision != shown[end]:
-                self._serve(end, station)
+            if station.revision != seen[end]:
+                if queue is None or station.unsaved is None:
+                    self._serve(end)
+                else:
+                    seen[end] = station.revision
+                    storing.setdefault(end, self.now + self._store_time)
                 if until and until():
                     return True
 
+    def _do_own_work(self, limit: float) -> bool:
+        """Finishes a store or lets the monitor look, whichever is first, if it is due by then."""
+        due, end = min([(self._monitor.deadline, ""), *((t, e) for e, t in self.storing.items())])
+        if due > limit:
+            return False
+        self.now = max(self.now, due)
+        if end:
+            self._serve(end)
+        else:
+            self._monitor.check(self.now)
+        return True
+
     def _send(self, end: str, station: Station) -> None:
         if frame := station.transmit(self.now):
+            self._monitor.note_sent[end](frame, self.now)
             self.line.carry(end, frame, self.now)
 
-    def _serve(self, end: str, station: Station) -> None:
+    def _serve(self, end: str) -> None:
+        """Stores the station's state, and then shows it."""
+        station = self.stations[end]
+        self.storing.pop(end, None)
         if station.unsaved is not None:
             station.saved(self.now)
-        self.history.extend((end, event) for event in station.take_events())
-        self._shown_revision[end] = station.revision
+        events = station.take_events()
+        self.history.extend([(end, event) for event in events])
+        self._seen_revision[end] = station.revision
+        self._shown[end].update(station.indications)
+        self._monitor.observe(end, events, self.now)
