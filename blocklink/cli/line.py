@@ -1,5 +1,6 @@
 """`blocklink line`: the faulty line, as a process."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -28,6 +29,9 @@ def command(
     seed: Annotated[
         int, typer.Option(metavar="N", envvar="BLOCKLINK_SEED", help="For the random faults.")
     ] = 0,
+    capture: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Records both sides, as pcapng.")
+    ] = None,
 ) -> None:
     """Carry bytes between two stations, with faults on command, until Ctrl-C.
 
@@ -42,4 +46,5 @@ def command(
 
     token = check_token(token) if token else None
     address = Address.parse(http).guarded_by(token)
-    run_until_stopped(serve_line(LineDriver(url_a, url_b, baud=baud, seed=seed), address, token))
+    driver = LineDriver(url_a, url_b, baud=baud, seed=seed)
+    run_until_stopped(serve_line(driver, address, token, capture))

@@ -1,0 +1,142 @@
+"""What `decode` and `monitor` print: a line for each packet, and a count at the end."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+
+from blocklink.capture import words
+from blocklink.capture.framing import Direction, Framer, Packet, Port
+from blocklink.capture.onlooker import Onlooker, Verdict
+from blocklink.errors import BadInput
+from blocklink.settings import Settings, parse_setting
+from blocklink.text import choose
+from blocklink.wire import SIZE, Telegram
+
+_REJECTIONS = ("crc", "address", "mismatch", "sequence", "stale")
+_A_YEAR = 365 * 86_400  # an earlier time is a terminal's time of day, or an uptime
+_MOST_PORTS = 64
+
+
+@dataclass
+class _Run:
+    """The latest packets of one stream, which all met the same fate."""
+
+    latest: Packet
+    rejection: str = ""
+    unshown: int = 0
+
+
+class Transcript:
+    def __init__(
+        self,
+        write: Callable[[str], object],
+        assignments: list[str],
+        *,
+        changes_only: bool = False,
+        show_bytes: bool = False,
+    ) -> None:
+        """`assignments`, such as `timeout=2s`, say what the traffic itself does not."""
+        self._write, self._changes_only, self._show_bytes = write, changes_only, show_bytes
+        self._timeout, self._addresses = _read_assignments(assignments)
+        self.framer = Framer(self._show)
+        self._onlookers: dict[Port, Onlooker] = {}
+        self._runs: dict[tuple[Port, Direction], _Run] = {}
+        self._believed: dict[tuple[Port, int], Telegram] = {}
+        self._counts: Counter[str] = Counter()
+        self._day: date | None = None
+
+    def finish(self) -> None:
+        self.framer.finish()
+        for run in self._runs.values():
+            self._end_run(run)
+        counts = self._counts
+        summary = f"{counts['']} good telegram{'' if counts[''] == 1 else 's'}"
+        if rejected := [f"{counts[why]} {why}" for why in _REJECTIONS if counts[why]]:
+            summary += f"; rejected: {', '.join(rejected)}"
+        if counts["noise"]:
+            summary += f"; {counts['noise']} byte{'' if counts['noise'] == 1 else 's'} of noise"
+        self._write(summary)
+        if counts["noise"] >= SIZE and not self._believed and not counts["address"]:
+            self._write("No telegram is whole: check the baud rate, and that the line is 8N1.")
+
+    def _show(self, packet: Packet) -> None:
+        timeout = self._timeout or packet.port.timeout or Settings().timeout
+        if packet.port not in self._onlookers:
+            if len(self._onlookers) >= _MOST_PORTS:
+                raise BadInput(f"the capture holds more than {_MOST_PORTS} ports")
+            self._onlookers[packet.port] = Onlooker(timeout, self._addresses)
+        verdict = self._onlookers[packet.port].judge(packet)
+        self._counts[verdict.rejection] += len(packet.data) if verdict.rejection == "noise" else 1
+
+        run = self._runs.setdefault(packet.stream, _Run(packet))
+        known = packet.time is not None and run.latest.time is not None
+        silence = (packet.time or 0) - (run.latest.time or 0) if known else 0
+        more_of_the_same = verdict.rejection == run.rejection and silence < timeout
+        if not more_of_the_same:
+            self._end_run(run)
+        if silence >= timeout:
+            self._line(packet, f"after {silence:.3f}s of silence:")
+        run.latest, run.rejection = packet, verdict.rejection
+        if verdict.rejection and more_of_the_same and self._changes_only:
+            run.unshown += 1
+        elif text := self._in_words(packet, verdict, always=not more_of_the_same):
+            self._line(packet, text)
+            if self._show_bytes and verdict.telegram:
+                self._write(f"    {packet.data.hex(' ').upper()}")
+
+    def _in_words(self, packet: Packet, verdict: Verdict, always: bool) -> str:
+        telegram, rejection, remark = verdict
+        if telegram is None:
+            return f"REJECTED {rejection}: {remark}: {_spell(packet.data)}"
+        heading, says = words.heading(telegram), words.describe(telegram)
+        if rejection:
+            return f"{heading}  REJECTED {rejection}: {remark} ({says})"
+        before = self._believed.get((packet.port, telegram.source))
+        self._believed[packet.port, telegram.source] = telegram
+        if self._changes_only and before:
+            says = words.changes(before, telegram) or (
+                "good, no change" if always or remark else ""
+            )
+        return says and f"{heading}  {says}{f' ({remark})' if remark else ''}"
+
+    def _end_run(self, run: _Run) -> None:
+        if run.unshown:
+            self._line(run.latest, f"REJECTED {run.rejection}: {run.unshown} more, up to here")
+        run.unshown = 0
+
+    def _line(self, packet: Packet, text: str) -> None:
+        direction = packet.direction.value and packet.direction.value.ljust(len("received"))
+        columns = self._clock(packet.time), packet.port.name, direction, text
+        self._write(" ".join(filter(None, columns)))
+
+    def _clock(self, time: float | None) -> str:
+        if time is None:
+            return ""
+        try:
+            moment = datetime.fromtimestamp(time + 0.0005, UTC)
+            if time > _A_YEAR:
+                moment = moment.astimezone()
+        except (OverflowError, ValueError, OSError):
+            return f"{time:.3f}"
+        if time > _A_YEAR and moment.date() != self._day:
+            self._day = moment.date()
+            self._write(f"{moment:%Y-%m-%d}, times in UTC{moment:%z}")
+        return moment.time().isoformat("milliseconds")
+
+
+def _spell(data: bytes) -> str:
+    """Hex, unless it is text, such as a board prints when it starts."""
+    if len(data) >= 4 and all(32 <= byte < 127 or byte in b"\r\n\t" for byte in data):
+        return ascii(data.decode())
+    return data.hex(" ").upper()
+
+
+def _read_assignments(assignments: list[str]) -> tuple[float | None, tuple[int, int] | None]:
+    given = {}
+    for assignment in assignments:
+        key, _, value = assignment.partition("=")
+        choose(key.strip().lower(), ("timeout", "address", "peer_address"), "setting")
+        name, given[name] = parse_setting(key, value)
+    timeout = given.pop("timeout", None)
+    return timeout, Settings(**given).addresses("A") if given else None
