@@ -36,6 +36,7 @@ class Monitor:
         self._time_to_agree = max(AGREEMENT_TIME, 2 * timeout)
         self._must_agree_at = inf
         self._direction_given_to: ObservedEnd | None = a
+        self._any_blank_start = False
 
     def obeyed(self, at: str, command: Command, now: float, done_at: float) -> None:
         end = self._ends[at]
@@ -161,6 +162,7 @@ class Monitor:
 
     def _start_blank(self, end: ObservedEnd) -> None:
         end.start_blank()
+        self._any_blank_start = True
         if end is self._a:
             self._direction_given_to = end
         if end.far.knows_nothing:
@@ -213,7 +215,10 @@ class Monitor:
         if not (self._a.link_up and self._b.link_up):
             return
         for end in (self._a, self._b):
-            for what, here, there in end.reading.shared(end.lamps, end.far.lamps):
+            shared = (
+                self._any_blank_start and end.reading.shared_after_blank
+            ) or end.reading.shared
+            for what, here, there in shared(end.lamps, end.far.lamps):
                 if here != there:
                     raise SafetyViolation(
                         Property.AGREEMENT,

@@ -29,6 +29,7 @@ class Reading:
     gives_line_clear: Callable[[Lamps], bool] = _never
     holds_line_clear: Callable[[Lamps], bool] = _never
     shared: Callable[[Lamps, Lamps], Shared] = _nothing_shared
+    shared_after_blank: Callable[[Lamps, Lamps], Shared] | None = None  # if less than `shared`
     single_line: bool = False
     counts_axles: bool = False
     by_direction: bool = False  # automatic block: a direction of traffic stands for Line Clear
@@ -40,13 +41,27 @@ def _alike(own: Lamps, far: Lamps, *names: str) -> Shared:
 
 
 def _panel(own_line: str, far_line: str) -> Reading:
-    def shared(own: Lamps, far: Lamps) -> Shared:
-        yield "tgt and the far tcf", own["tgt"], far["tcf"]
+    def section(own: Lamps, far: Lamps) -> Shared:
         for name in ("line_closed", "line_free", "axle_counter"):
             yield own_line + name, own[own_line + name], far[far_line + name]
 
-    gives, holds = _shows("tcf", "green"), _shows("tgt", "green")
-    return Reading(gives, holds, shared, single_line=not own_line, counts_axles=True)
+    def section_and_arrows(own: Lamps, far: Lamps) -> Shared:
+        yield "tgt and the far tcf", own["tgt"], far["tcf"]
+        yield from section(own, far)
+
+    def after_blank(own: Lamps, far: Lamps) -> Shared:
+        # A blank end cannot know the arrows. Until the reset, both must show the counter at fault.
+        put_right = own[own_line + "axle_counter"] == "normal"
+        return (section_and_arrows if put_right else section)(own, far)
+
+    return Reading(
+        _shows("tcf", "green"),
+        _shows("tgt", "green"),
+        section_and_arrows,
+        after_blank,
+        single_line=not own_line,
+        counts_axles=True,
+    )
 
 
 def _needles(own: Lamps, far: Lamps) -> Shared:
