@@ -1,0 +1,39 @@
+"""The page and its files, which are the same for a station, the line and the bench."""
+
+from pathlib import Path
+
+from aiohttp import web
+
+STATIC = Path(__file__).parent / "static"
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'self'"
+)
+
+# Not from `mimetypes`: the Windows registry can call a script text/plain, and browsers refuse it.
+_TYPES = {
+    ".html": "text/html",
+    ".css": "text/css",
+    ".js": "text/javascript",
+    ".svg": "image/svg+xml",
+}
+
+
+def add_assets(app: web.Application) -> None:
+    files = {p.relative_to(STATIC).as_posix(): p for p in STATIC.rglob("*") if p.suffix in _TYPES}
+
+    async def serve(request: web.Request) -> web.StreamResponse:
+        path = files.get(request.match_info.get("name", "index.html"))
+        if path is None:
+            raise web.HTTPNotFound
+        content_type = f"{_TYPES[path.suffix]}; charset=utf-8"
+        headers = {"Content-Type": content_type, "Content-Security-Policy": POLICY}
+        return web.FileResponse(path, headers=headers)
+
+    app.router.add_get("/", serve)
+    app.router.add_get("/ui/static/{name:.+}", serve)
+
+
+def scenario_file(text: str) -> web.Response:
+    attachment = 'attachment; filename="recorded.scenario"'
+    return web.Response(text=text, headers={"Content-Disposition": attachment})

@@ -1,0 +1,69 @@
+// Under each face: the next step of the procedure, and why the last action did nothing.
+
+import { pause } from "./connection.js";
+import { button, html, sentence, setText } from "./dom.js";
+
+const TIME_TO_ACT = 900;
+
+// For each action: the question that explains it, and the indications that move if it works.
+const ACTIONS = [
+  [/^(hold|press) .*\btgt\b/, "tgt", /^tgt$/],
+  [/^(hold|press) .*\bcancel\b/, "cancel", /^cancel_count$/],
+  [/^(hold|press) reset$/, "reset", /line_free|axle_counter|reset_needed/],
+  [/^(hold |press )?bell\b/, "bell", null],
+  [/^signal lss off$/, "lss", /^lss$/],
+];
+
+export function advice(station, openPaperWorking) {
+  const step = html("span", { role: "status" });
+  const why = html("p", { class: "why", role: "alert" });
+  const doIt = button("Do it", followGuide, { title: "Takes this step for you" });
+  const paper = button("Paper working", openPaperWorking, { class: "urgent" });
+  let action = null; // the last one, until it is seen to have worked
+  let busy = false;
+
+  async function send(command) {
+    const known = ACTIONS.find(([pattern, question]) => pattern.test(command) && question in station.description.questions);
+    const mine = { question: known?.[1], effect: known?.[2], due: performance.now() + TIME_TO_ACT };
+    if (!command.startsWith("release")) action = mine;
+    const answer = await station.command(command);
+    if (answer.error) action = { said: `Refused: ${answer.error}.` };
+    else if (answer.reply !== "done" && action === mine) action = { said: `${sentence(answer.reply)}.` };
+    setText(why, complaint(station.view));
+    return answer;
+  }
+
+  function complaint(view) {
+    if (!view || !action) return "";
+    if (action.said) return action.said;
+    if (!action.question || performance.now() < action.due) return "";
+    const unmet = view.why[action.question];
+    const remedy = action.effect && station.description.questions[action.question];
+    if (unmet.length) return `Nothing happened: ${unmet.join("; ")}.`;
+    return remedy ? `Nothing stands in the way now: ${remedy}.` : "";
+  }
+
+  async function followGuide() {
+    busy = doIt.disabled = true;
+    for (const command of station.view.step.commands) {
+      if ((await send(command)).error) break;
+    }
+    await pause(400); // until the guide has seen the result
+    busy = false;
+  }
+
+  station.watchEvents((events) => {
+    if (events.some(({ name }) => action?.effect?.test(name))) action = null;
+  });
+  station.watch((state, view) => {
+    const { link, power, block_working: working } = state?.indications ?? {};
+    setText(step, view?.step.text ?? "");
+    setText(why, complaint(view));
+    doIt.hidden = !view?.step.commands.length;
+    doIt.disabled = busy;
+    paper.hidden = !working || power === "off" || (link === "up" && working === "normal");
+  });
+
+  const guide = html("p", { class: "guide" }, html("b", {}, "Next"), step, doIt, paper);
+  return { element: html("div", { class: "advice" }, guide, why), send };
+}

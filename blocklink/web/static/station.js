@@ -1,0 +1,92 @@
+// One station: its name board, its face, the sheets behind the face, and the bell.
+
+import { advice } from "./advice.js";
+import { button, html, redraw, row, sentence, setText, table, words } from "./dom.js";
+import { drawFace, showState } from "./faces/face.js";
+import { workFace } from "./hands.js";
+import { paperSheet } from "./paper.js";
+import { registerSheet } from "./register.js";
+import { listenTo } from "./sound.js";
+import { form, lostNotice, tabs } from "./widgets.js";
+
+function whySheet(station) {
+  const body = html("tbody");
+  const answer = (question, unmet) =>
+    unmet.length
+      ? html("ul", {}, unmet.map((reason) => html("li", {}, sentence(reason))))
+      : `Nothing: ${station.description.questions[question] ?? "the link is up"}`;
+  station.watch((state, view) =>
+    redraw(body, view?.why ?? {}, (why) =>
+      Object.entries(why).map(([question, unmet]) => row([question.toUpperCase(), answer(question, unmet)])),
+    ),
+  );
+  return html("div", { class: "sheet" }, table(["Operation", "What stands in its way"], body));
+}
+
+function lampSheet(station) {
+  const rows = Object.entries(station.description.indications).map(([name, meaning]) => [name, html("b"), meaning]);
+  station.watch((state) => rows.forEach(([name, value]) => setText(value, words(state?.indications[name] ?? "unknown"))));
+  const body = html("tbody", {}, rows.map((cells) => row(cells)));
+  return html("div", { class: "sheet" }, table(["Indication", "Shows", "Meaning"], body));
+}
+
+function faultSheet(station, send) {
+  const rows = Object.entries(station.description.faults).map(([command, meaning]) =>
+    row([button(command, () => send(command)), meaning]),
+  );
+  return html("div", { class: "sheet" }, table(["Command", "Effect"], html("tbody", {}, rows)));
+}
+
+function bellStrip(station, send) {
+  const codes = station.description.bell_codes;
+  const meanings = new Map(codes);
+  const heard = html("span", { class: "heard", role: "status" });
+  const choice = html(
+    "select",
+    { "aria-label": "Bell code" },
+    codes.map(([code, meaning]) => html("option", { value: code }, `${code}: ${meaning}`)),
+  );
+  station.watch((state) => {
+    const code = state?.indications.bell_code ?? "none";
+    setText(heard, code === "none" ? "No bell code heard" : `Heard ${code}: ${meanings.get(code) ?? "not a known code"}`);
+  });
+  return form({ class: "bell" }, () => send(`bell ${choice.value}`), heard, choice, html("button", {}, "Ring"));
+}
+
+export function stationColumn(station) {
+  const { description } = station;
+  const { element: adviceStrip, send } = advice(station, () => sheets.choose("Paper"));
+  const face = drawFace(description);
+  const title = html("h2", { dir: "auto" }, `Station ${station.name}`);
+  const suspended = html("p", { class: "suspended" }, "BLOCK WORKING SUSPENDED");
+  const sheets = tabs({
+    Panel: html("div", { class: "mounting" }, face),
+    Why: whySheet(station),
+    Lamps: lampSheet(station),
+    Register: registerSheet(station),
+    ...(description.lines && { Paper: paperSheet(station) }),
+    Faults: faultSheet(station, send),
+  });
+  workFace(face, description.controls, send);
+  listenTo(station);
+
+  let shown;
+  station.watch((state) => {
+    if (state === shown) return;
+    shown = state;
+    showState(face, state);
+    suspended.hidden = state?.indications.block_working !== "suspended";
+    if (state) setText(title, (title.title = state.title));
+  });
+
+  const element = html(
+    "section",
+    { class: "station", id: `station-${station.name}`, "aria-label": `Station ${station.name}` },
+    html("header", {}, html("div", { class: "name-board" }, html("b", {}, station.name), title), sheets.bar),
+    html("div", { class: "desk" }, sheets.panes, lostNotice(station)),
+    suspended,
+    description.lines > 0 && bellStrip(station, send),
+    adviceStrip,
+  );
+  return { element, station, send };
+}

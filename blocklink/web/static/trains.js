@@ -1,0 +1,58 @@
+// Where the trains are. Each is {id, from, line, axles, parted}; one that has left also has `leftAt`.
+
+export const farEnd = (end) => (end === "A" ? "B" : "A");
+
+/** The Up line runs from A to B. A single line is called Up whichever way a train runs. */
+export const lineOf = (end, side, lines) => (lines === 1 || (end === "A") === (side === "dispatch") ? "up" : "down");
+
+function fromMovements(movements, lines) {
+  const trains = [];
+  for (const { time, end, line: side, inward_axles: axles, reset } of movements) {
+    const line = lineOf(end, side ?? "receive", lines);
+    const inside = trains.filter((train) => train.line === line && !train.leftAt);
+    if (reset) {
+      // A reset declares that the axles never counted out are not there.
+      inside.filter((train) => train.parted).forEach((train) => (train.leftAt = end));
+    } else if (axles > 0) {
+      trains.push({ id: `${end}${time}`, from: end, line, axles });
+    } else {
+      let leaving = -axles;
+      for (const train of nearestFirst(inside, end)) {
+        if (leaving <= 0) break;
+        [train.axles, leaving] = [train.axles - leaving, leaving - train.axles];
+        Object.assign(train, train.axles > 0 ? { parted: true } : { leftAt: end });
+      }
+    }
+  }
+  return trains;
+}
+
+export const nearestFirst = (trains, end) => [
+  ...trains.filter((train) => train.from === end).reverse(),
+  ...trains.filter((train) => train.from !== end),
+];
+
+function fromIndications(end, shown, lines) {
+  const arrows = end === "A" ? [shown.up_arrow, shown.down_arrow] : [shown.down_arrow, shown.up_arrow];
+  const onLine = (handle) => shown.tol === "red" && shown.buzzer2 === "off" && shown.handle === handle;
+  const red = (arrow, prefix) => shown[arrow] === "red" && (shown.line_free ?? shown[`${prefix}_line_free`]) === "red";
+  const going = red("tgt", "dispatch") || shown.upper_needle === "train_on_line" || arrows[0] === "red" || onLine("train_going_to");
+  const coming = red("tcf", "receive") || shown.lower_needle === "train_on_line" || arrows[1] === "red" || onLine("train_coming_from");
+  return [going && end, coming && farEnd(end)]
+    .filter(Boolean)
+    .map((from) => ({ id: from, from, line: lineOf(from, "dispatch", lines) }));
+}
+
+/** With both ends in sight, the trains as they really ran; otherwise as one instrument shows them. */
+export function findTrains(stations, lines) {
+  const live = stations.filter((station) => station.state);
+  if (live.length === 2) {
+    const since = Math.max(...live.map(({ view }) => view.movements.since));
+    const movements = live
+      .flatMap(({ name, view }) => view.movements.list.map((movement) => ({ ...movement, end: name })))
+      .filter(({ time }) => time >= since)
+      .sort((a, b) => a.time - b.time);
+    if (movements.length) return fromMovements(movements, lines);
+  }
+  return live.length ? fromIndications(live[0].name, live[0].state.indications, lines) : [];
+}
