@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import asdict
+from datetime import datetime
 from random import SystemRandom
 from time import monotonic
 from typing import Any
@@ -10,6 +11,7 @@ from blocklink.errors import BadInput
 from blocklink.instruments import Panel
 from blocklink.runtime.alarm import Alarm
 from blocklink.runtime.driver import Driver, Unavailable
+from blocklink.runtime.register.sources import Scratch
 from blocklink.runtime.store import Store, StoreError
 from blocklink.settings import Settings
 from blocklink.station import Reply, Station
@@ -38,10 +40,20 @@ class StationDriver(Driver):
         stored = store.load() if store else None
         try:
             self.station = Station(
-                panel, end, settings, now=monotonic(), entropy=SystemRandom(), stored=stored
+                panel,
+                end,
+                settings,
+                now=monotonic(),
+                entropy=SystemRandom(),
+                stored=stored,
+                calendar=lambda now: datetime.now().astimezone(),
+                title=title,
             )
         except BadInput as error:
             raise store.refusal(str(error)) if store and stored else error from None
+        if store and self.station.unsaved_entries[0].number != store.last_entry + 1:
+            raise store.refusal("the register does not end where the stored state says it does")
+        self.register = store.register if store else Scratch()
         self.started_blank = stored is None
         self._alarm = Alarm(self._step)
         self._running = False
@@ -68,6 +80,8 @@ class StationDriver(Driver):
             await asyncio.wait([self._storing], timeout=0.5)
         if self._storing:
             self._storing.cancel()
+        if isinstance(self.register, Scratch):
+            self.register.close()
 
     def state(self) -> dict[str, Any]:
         station, link = self.station, self.station.link
@@ -135,9 +149,10 @@ class StationDriver(Driver):
         station, now = self.station, monotonic()
         station.advance(now)
         if station.unsaved is not None:
-            if self._store is None:
+            if isinstance(self.register, Scratch):
+                self.register.append(station.unsaved_entries)
                 station.saved(now)
-            elif self._storing is None:
+            elif self._store and self._storing is None:
                 self._not_writing.clear()
                 self._storing = asyncio.create_task(self._keep_storing(self._store))
         if frame := station.transmit(now):
@@ -155,7 +170,7 @@ class StationDriver(Driver):
         station = self.station
         while (unsaved := station.unsaved) is not None:
             try:
-                await asyncio.to_thread(store.save, unsaved)
+                await asyncio.to_thread(store.save, unsaved, tuple(station.unsaved_entries))
             except StoreError as error:
                 self._note_storage(str(error))
                 station.not_saved(monotonic())

@@ -9,23 +9,28 @@ import shutil
 import sqlite3
 import tempfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from blocklink.errors import BadInput
+from blocklink.runtime.register import table
+from blocklink.runtime.register.sources import OwnFile
+from blocklink.station.register import Entry
 from blocklink.text import printable
 
 DATABASE = "station.sqlite3"
 LOCK = "station.lock"
 APPLICATION_ID = int.from_bytes(b"BLNK")
 SCHEMA_VERSION = 1
+_SMALL_FILE = 4_000_000  # beyond this, a start must not read the whole register
 
 _SCHEMA = f"""
 PRAGMA application_id = {APPLICATION_ID};
 PRAGMA user_version = {SCHEMA_VERSION};
 CREATE TABLE state (id INTEGER PRIMARY KEY CHECK (id = 1), json TEXT NOT NULL, crc32 INTEGER);
+{table.SCHEMA}
 """
 
 
@@ -37,6 +42,8 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._path = folder / DATABASE
+        self.register = OwnFile(self._path)
+        self.last_entry = 0  # as loaded
         self._lock: sqlite3.Connection | None = None
         self._loaded: dict[str, Any] | None = None
 
@@ -62,14 +69,14 @@ class Store:
         if self._loaded != self.load():
             raise self.refusal("another station was using this folder a moment ago")
 
-    def save(self, state: Mapping[str, Any]) -> None:
-        """Returns when the state is on the disk. May be called on any thread."""
+    def save(self, state: Mapping[str, Any], entries: Sequence[Entry] = ()) -> None:
+        """Returns when both are on the disk, or neither. May be called on any thread."""
         try:
             if self._path.exists():
                 with closing(sqlite3.connect(self._path)) as database:
-                    self._write(database, state)
+                    self._write(database, state, entries)
             else:
-                self._create(state)
+                self._create(state, entries)
         except (OSError, sqlite3.Error) as error:
             cause = error.strerror if isinstance(error, OSError) else error
             raise StoreError(f"cannot write to {printable(str(self._path))}: {cause}") from None
@@ -85,7 +92,9 @@ class Store:
             "Nothing in it was changed; to start afresh, give another --state folder"
         )
 
-    def _write(self, database: sqlite3.Connection, state: Mapping[str, Any]) -> None:
+    def _write(
+        self, database: sqlite3.Connection, state: Mapping[str, Any], entries: Sequence[Entry]
+    ) -> None:
         text = json.dumps(state)
         # Beyond FULL, this also waits until the journal's removal has reached the disk.
         database.execute("PRAGMA synchronous = EXTRA")
@@ -93,14 +102,15 @@ class Store:
             database.execute(
                 "INSERT OR REPLACE INTO state VALUES (1, ?, ?)", (text, zlib.crc32(text.encode()))
             )
+            table.append(database, entries)
 
-    def _create(self, state: Mapping[str, Any]) -> None:
+    def _create(self, state: Mapping[str, Any], entries: Sequence[Entry]) -> None:
         """Under another name until it is whole, so that an empty file always means damage."""
         unfinished = self._path.with_suffix(".new")
         unfinished.unlink(missing_ok=True)
         with closing(sqlite3.connect(unfinished)) as database:
             database.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
-            self._write(database, state)
+            self._write(database, state, entries)
         unfinished.replace(self._path)
 
     def _take_lock(self) -> None:
@@ -123,7 +133,9 @@ class Store:
         journal = self._path.with_name(f"{DATABASE}-journal")
         if not journal.exists():
             return self._read_file(f"{self._path.resolve().as_uri()}?mode=ro")
-        # A write was cut short. Reading would undo it in place, so read a copy.
+        # A write was cut short. Reading undoes it in place, so read a copy if that is quick.
+        if self._path.stat().st_size > _SMALL_FILE:
+            return self._read_file(f"{self._path.resolve().as_uri()}?mode=rw")
         with tempfile.TemporaryDirectory() as scratch:
             shutil.copy(journal, scratch)
             return self._read_file(Path(shutil.copy(self._path, scratch)).as_uri())
@@ -133,6 +145,7 @@ class Store:
             with closing(sqlite3.connect(uri, uri=True)) as database:
                 self._check_file(database)
                 row = database.execute("SELECT CAST(json AS BLOB), crc32 FROM state").fetchone()
+                self.last_entry = table.last_number(database)
         except (sqlite3.Error, UnicodeDecodeError) as error:
             raise self.refusal(f"{DATABASE} is damaged ({printable(str(error))})") from None
         if row is None or zlib.crc32(row[0] or b"") != row[1]:
@@ -151,7 +164,8 @@ class Store:
                 f"it was written by a newer blocklink (format {version}; "
                 f"this one reads {SCHEMA_VERSION})"
             )
-        if pragma("quick_check") != "ok":
+        small = self._path.stat().st_size <= _SMALL_FILE
+        if pragma("quick_check" if small else "quick_check(state)") != "ok":
             raise self.refusal(f"{DATABASE} is damaged (it fails SQLite's own check)")
 
     def _unusable(self, error: OSError) -> BadInput:

@@ -21,10 +21,12 @@ from blocklink.text import printable
 class Desk:
     """Being paper, none of this is lost with the power."""
 
-    def __init__(self, panel: Panel, end: str, entropy: Random, calendar: Calendar) -> None:
+    def __init__(
+        self, panel: Panel, end: str, entropy: Random, calendar: Calendar, title: str
+    ) -> None:
         self.register = Register(end, calendar)
         self.paper = PaperWorking(panel, self.register, entropy)
-        self._panel = panel
+        self._panel, self._title = panel, printable(title)
         self._clerk = Clerk(panel, self.register)
         self._link_has_worked = False
         self._stored: memory.Stored = {}
@@ -54,6 +56,7 @@ class Desk:
             self._stored_at_entry = self.register.page.entries
             parts = self.register.parts | self.paper.parts
             self._stored = {name: memory.dump(part) for name, part in parts.items()} | {
+                "title": self._title,
                 "seen": dict(self._clerk.seen),
                 "failures": dict(self._clerk.failures),
                 "link_has_worked": self._link_has_worked,

@@ -12,7 +12,7 @@ from random import Random
 from typing import Any
 
 from blocklink.errors import BadInput, Refused
-from blocklink.instruments import BlockInstrument, Panel, Value, memory
+from blocklink.instruments import BlockInstrument, Instrument, Panel, Value, memory
 from blocklink.link import REASONS, Link, MuxHealth
 from blocklink.settings import Settings
 from blocklink.station import commands, paperwork
@@ -36,6 +36,7 @@ class Station:
         entropy: Random,
         stored: Mapping[str, Any] | None = None,
         calendar: Calendar = virtual_calendar,
+        title: str = "",
     ) -> None:
         self.panel, self.end, self.settings = panel, end, settings
         self.indications: dict[str, Value] = {}
@@ -50,7 +51,7 @@ class Station:
         self._saved = stored
         self._relays = {"relays_sent": 0, "relays_heard": 0}
         self._start(stored)
-        self._desk = Desk(panel, end, entropy, calendar)
+        self._desk = Desk(panel, end, entropy, calendar, title)
         self._desk.register.now = now
         self._desk.open(None if stored is None else memory.section(stored, "desk"))
         self._settle(now)
@@ -58,6 +59,11 @@ class Station:
     @property
     def link(self) -> Link:
         return self._equipment.link
+
+    @property
+    def instrument(self) -> Instrument:
+        """To be read only. A loss of power replaces it."""
+        return self._equipment.instrument
 
     @property
     def positions(self) -> Mapping[str, str]:

@@ -4,9 +4,12 @@ from aiohttp import web
 
 from blocklink.errors import BadInput
 from blocklink.runtime.driver import Driver
+from blocklink.runtime.station_driver import StationDriver
 from blocklink.web.commands import LARGEST_BODY, answer, read_request
 from blocklink.web.events import EventStream
 from blocklink.web.guard import error_response
+from blocklink.web.pages import add_pages
+from blocklink.web.register import add_register
 
 
 def make_app(driver: Driver) -> web.Application:
@@ -34,4 +37,7 @@ def make_app(driver: Driver) -> web.Application:
     app.router.add_get("/api/state", state)
     app.router.add_post("/api/command", command)
     app.router.add_get("/api/events", stream.serve)
+    if isinstance(driver, StationDriver):
+        add_register(app, driver)
+    add_pages(app, driver)
     return app

@@ -1,0 +1,37 @@
+"""Fetches the register, or an authority, from a running station."""
+
+import codecs
+import http.client
+import json
+from collections.abc import Iterator
+from contextlib import closing
+
+from blocklink.errors import BadInput
+from blocklink.text import printable
+from blocklink.web.address import Address
+from blocklink.web.client import LONGEST_COMMAND_TIME, Client
+
+_PIECE = 65_536
+
+
+def download(url: str, token: str | None, path: str) -> Iterator[str]:
+    client = Client(url, token)
+    if client.state()["station"] == "line":
+        raise BadInput(f"{client.url} is the line, which keeps no register; give a station")
+    server = http.client.HTTPConnection(*Address.parse(url), timeout=LONGEST_COMMAND_TIME)
+    try:
+        with closing(server):
+            server.request("GET", path, headers=client.headers)
+            response = server.getresponse()
+            if response.status != 200:
+                raise BadInput(f"{client.url}: {_reason(response)}")
+            yield from codecs.iterdecode(iter(lambda: response.read(_PIECE), b""), "utf-8")
+    except (OSError, http.client.HTTPException, UnicodeDecodeError):
+        raise BadInput(f"{client.url} broke off before the end of the register") from None
+
+
+def _reason(response: http.client.HTTPResponse) -> str:
+    try:
+        return printable(str(json.loads(response.read(_PIECE))["error"]))
+    except (ValueError, TypeError, LookupError):
+        return f"it serves no register (HTTP {response.status})"
