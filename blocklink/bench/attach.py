@@ -12,6 +12,7 @@ from blocklink.bench.rig import ENDS, LINE
 from blocklink.bench.scenario import Do, Expect, Scenario
 from blocklink.errors import BadInput
 from blocklink.settings import Settings
+from blocklink.station.status import REGISTER
 from blocklink.text import format_duration, printable
 from blocklink.web.client import Client, Unreachable
 
@@ -37,6 +38,8 @@ class Attachment:
     def objections(self, scenario: Scenario) -> list[str]:
         """Why the scenario cannot be run on these stations."""
         found = [*self._wrong_instruments(scenario)] or [*self._wrong_settings(scenario)]
+        if REGISTER.name in _indications_read_by(scenario):
+            found.append(f"it reads {REGISTER.name}, and a running station's register is not wiped")
         objections = [f"{scenario.name}: {printable(objection)}" for objection in found]
         if LINE not in self._clients:
             objections += [

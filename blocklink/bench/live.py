@@ -15,9 +15,16 @@ def start_live_rig(pair: Pair, seed: int = 0) -> LiveRig:
     with ExitStack() as on_failure:
         processes = LocalProcesses(pair, seed)
         on_failure.callback(processes.close)
-        rig = LiveRig(pair, seed, {name: Client(url) for name, url in processes.urls.items()})
+        rig = rig_on(processes, pair, seed)
+        rig.on_close.push(on_failure.pop_all())
+    return rig
+
+
+def rig_on(processes: LocalProcesses, pair: Pair, seed: int = 0) -> LiveRig:
+    """Closing this one leaves the processes running."""
+    rig = LiveRig(pair, seed, {name: Client(url) for name, url in processes.urls.items()})
+    with ExitStack() as on_failure:
         on_failure.callback(rig.close)
-        rig.on_close.callback(processes.close)
         rig.connect()
         Starter(rig).settle()
         on_failure.pop_all()

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import asdict
 from pathlib import Path
@@ -21,13 +22,15 @@ _ATTEMPTS = 3
 
 
 class _PortTaken(BlocklinkError):
-    """Another program took a port between our finding it free and the line's opening it."""
+    """Another program took a port between our finding it free and a process's opening it."""
 
 
 class LocalProcesses:
     """`urls` holds the HTTP address of A, B and the line. Their state is kept until `close`."""
 
-    def __init__(self, pair: Pair, seed: int = 0) -> None:
+    def __init__(self, pair: Pair, seed: int = 0, ports: Mapping[str, int] | None = None) -> None:
+        """`ports` are wishes: a process whose port is taken gets another."""
+        self._ports = ports or {}
         self.urls: dict[str, str] = {}
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
         for attempts_left in reversed(range(_ATTEMPTS)):
@@ -78,9 +81,10 @@ class LocalProcesses:
 
     def _spawn(self, name: str, *arguments: str) -> None:
         environment = {k: v for k, v in os.environ.items() if not k.startswith("BLOCKLINK_")}
+        http = f"--http={port_if_free(self._ports.get(name, 0))}"
         with self._log(name).open("wb") as log:
             self.processes[name] = subprocess.Popen(
-                [sys.executable, "-P", "-m", "blocklink.runtime.child", *arguments, "--http=0"],
+                [sys.executable, "-P", "-m", "blocklink.runtime.child", *arguments, http],
                 stdin=subprocess.PIPE,
                 stdout=log,
                 stderr=log,
@@ -97,12 +101,25 @@ class LocalProcesses:
                 return ready[1]
             if has_ended or time.monotonic() > give_up_at:
                 last_words = log.strip().rpartition("\n")[2] or "it printed nothing"
-                kind = _PortTaken if "cannot open listen:" in log else BlocklinkError
+                kind = (
+                    _PortTaken
+                    if re.search("cannot (open listen:|serve HTTP)", log)
+                    else BlocklinkError
+                )
                 raise kind(f"process {name} did not start: {last_words}")
             time.sleep(0.02)
 
     def _log(self, name: str) -> Path:
         return Path(self._scratch.name, f"{name}.log")
+
+
+def port_if_free(port: int) -> int:
+    """Otherwise 0, which asks a server to take any."""
+    try:
+        socket.create_server(("127.0.0.1", port)).close()
+    except OSError:
+        return 0
+    return port
 
 
 def _free_addresses(count: int) -> list[str]:

@@ -7,7 +7,7 @@ from blocklink.bench.live_rig import LiveRig
 from blocklink.bench.rig import ENDS, LINE
 from blocklink.bench.simulator import Simulator
 from blocklink.errors import BadInput
-from blocklink.station.status import LINK_COUNTERS
+from blocklink.station.status import LINK_COUNTERS, REGISTER
 from blocklink.text import printable
 
 LINK_COUNTS = frozenset(counter.name for counter in LINK_COUNTERS)
@@ -24,7 +24,8 @@ class Starter:
                 end: {
                     name: value
                     for name, value in model.indications(end).items()
-                    if name not in LINK_COUNTS or (name in counts and value == 0)
+                    if name != REGISTER.name  # the register is never wiped
+                    and (name not in LINK_COUNTS or (name in counts and value == 0))
                 }
                 for end in ENDS
             }

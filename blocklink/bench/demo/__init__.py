@@ -1,0 +1,1 @@
+"""The demo: real processes, the bench page, and a scenario whose comments are the narration."""

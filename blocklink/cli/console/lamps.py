@@ -1,0 +1,47 @@
+"""A station's panel, or the line's faults, as coloured text."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+
+from blocklink.cli.console.orders import readings
+from blocklink.text import printable
+
+_DIM = "ansibrightblack"
+_GREEN, _RED, _YELLOW = "ansibrightgreen", "ansibrightred", "ansibrightyellow"
+_COLOURS = {
+    **dict.fromkeys(("green", "up", "line_clear", "connected", "no faults"), _GREEN),
+    **dict.fromkeys(("red", "failed", "train_on_line", "suspended", "not connected"), _RED),
+    **dict.fromkeys(("yellow", "flickering"), _YELLOW),
+    **dict.fromkeys(("off", "down", "none"), _DIM),
+}
+_CELL = 26
+
+
+def draw(state: Mapping[str, Any], width: int) -> StyleAndTextTuples:
+    heading = " - ".join(state[key] for key in ("title", "instrument") if key in state)
+    drawn: StyleAndTextTuples = [("bold", printable(f"-- {heading} ").ljust(width - 1, "-"))]
+    column = width
+    for name, value in readings(state).items():
+        if value == 0:
+            continue  # a count takes up room only once it has moved
+        colour = _COLOURS.get(str(value).removeprefix("flashing_"), "")
+        blink = " blink" if str(value).startswith("flashing_") else ""
+        words = printable(f" {name} {value}")
+        size = (len(words) + 2 + _CELL - 1) // _CELL * _CELL
+        if column + size > width:
+            drawn.append(("", "\n"))
+            column = 0
+        drawn += [
+            (colour + blink, "\u25cb" if colour == _DIM else "\u25cf"),
+            (colour, words.ljust(size - 1)),
+        ]
+        column += size
+    if controls := state.get("controls"):
+        positions = (
+            f"{name} {at}" for name, at in controls["positions"].items() if name.isidentifier()
+        )
+        shown = ", ".join([*positions, *(f"{button} held" for button in controls["held"])])
+        drawn.append(("", "\n" + printable(f"Controls: {shown}") if shown else ""))
+    return drawn
