@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, BaseModel, ConfigDict, StrictStr, ValidationError
 
 from blocklink.errors import BadInput
+from blocklink.hardware import Wiring
 from blocklink.instruments import DEFAULT, find_panel
 from blocklink.runtime.config_file import Given, blaming, read_file
 from blocklink.settings import Settings, parse_setting
@@ -61,8 +62,14 @@ class StationConfig(BaseModel):
     capture: Path | None = None
     mqtt: StrictStr | None = None
     mqtt_commands: bool = False
-    panel: StrictStr | None = None
+    panel: Annotated[StrictStr, AfterValidator(_link)] | None = None
+    panel_inputs: dict[str, Any] = {}
+    panel_outputs: dict[str, Any] = {}
     set: dict[str, Any] = {}
+
+    @property
+    def wiring(self) -> Wiring:
+        return Wiring.of(find_panel(self.instrument), self.panel_inputs, self.panel_outputs)
 
     @property
     def settings(self) -> Settings:
@@ -95,6 +102,11 @@ def load_config(
     config = StationConfig.model_validate({**defaults, **given, "set": settings})
     with blaming(printable(str(file)) if file and settings else ""):
         config.settings.addresses(config.name)
+    if config.panel_inputs or config.panel_outputs:
+        with blaming(printable(str(file))):
+            _ = config.wiring
+    if config.panel == config.link:
+        raise BadInput("panel and link are the same; each needs a port of its own")
     return config
 
 
@@ -109,6 +121,7 @@ def _validated(key: str, value: Any) -> Any:
         if error["type"] == "value_error":
             raise BadInput(f"{key}: {error['ctx']['error']}") from None
         wanted = "true or false" if error["type"].startswith("bool") else "text, in quotes"
+        wanted = f"a table, headed [{key}]" if error["type"] == "dict_type" else wanted
         raise BadInput(f"{key}: must be {wanted}") from None
 
 

@@ -11,6 +11,7 @@ from blocklink.runtime.config import StationConfig
 from blocklink.runtime.driver import Driver
 from blocklink.runtime.line_driver import LineDriver
 from blocklink.runtime.log import READY, DataLogger
+from blocklink.runtime.panel_port import PanelPort
 from blocklink.runtime.station_driver import StationDriver
 from blocklink.runtime.store import Store
 from blocklink.text import format_duration
@@ -37,6 +38,8 @@ async def serve_station(config: StationConfig) -> None:
         url = await stack.enter_async_context(serving(make_app(driver), address, config.token))
         if config.capture:
             attach_capture(stack, driver, config.capture, [Port(config.name, settings.timeout)])
+        if config.panel:
+            await stack.enter_async_context(PanelPort(driver, config.panel, config.wiring))
         await _run(stack, driver, url, _describe_station(driver, store))
 
 

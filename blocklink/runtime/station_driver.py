@@ -119,6 +119,13 @@ class StationDriver(Driver):
             raise Unavailable(f"obeyed, but not stored: {self._storage_trouble}")
         return reply.text
 
+    def obey_at_once(self, text: str) -> None:
+        """For a hardware panel: the release of a button may not be queued, or turned away."""
+        try:
+            self.station.command(text, monotonic())
+        finally:
+            self._step()
+
     async def _begin(self, text: str) -> Reply:
         """One command at a time, each stored before the next, so that telegrams go in between."""
         while not self._not_writing.is_set():
