@@ -1,5 +1,6 @@
 """`blocklink run`: scenarios in virtual time, on new processes, or on running ones."""
 
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -16,6 +17,9 @@ def command(
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="For the line's random faults.")] = 0,
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Writes JUnit XML.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Writes a test record, as HTML.")
+    ] = None,
     live: Annotated[
         bool, typer.Option("--live", help="In real time, on processes that it starts.")
     ] = False,
@@ -37,6 +41,7 @@ def command(
     """
     from blocklink.bench.batch import Batch
     from blocklink.bench.junit import JUnitReport
+    from blocklink.bench.report.record import recording
     from blocklink.bench.scenario import LIBRARY, find_scenarios, load_scenario
 
     urls = {name: url for name, url in (("A", a), ("B", b), ("line", line)) if url is not None}
@@ -46,13 +51,15 @@ def command(
         raise BadInput("--live starts its own stations; leave it out to use --a and --b")
     scenarios = [load_scenario(path) for path in find_scenarios(paths or [LIBRARY])]
     batch = Batch(scenarios, JUnitReport(junit) if junit else None, partial(print, flush=True))
+    how = "attached" if urls else "live" if live else "virtual"
     try:
-        if urls:
-            batch.run_attached(urls, token, may_skip=not paths)
-        elif live:
-            batch.run_live(seed)
-        else:
-            batch.run_virtual(seed)
+        with recording(report, scenarios, batch.results, how) if report else nullcontext():
+            if urls:
+                batch.run_attached(urls, token, may_skip=not paths)
+            elif live:
+                batch.run_live(seed)
+            else:
+                batch.run_virtual(seed)
     except BlocklinkError as error:
         batch.finish(stopped_by=error)
         raise

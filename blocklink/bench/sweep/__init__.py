@@ -1,0 +1,1 @@
+"""`blocklink sweep`: how the link fares as one fault or setting is varied."""
