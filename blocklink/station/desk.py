@@ -39,6 +39,8 @@ class Desk:
             self.paper.load(stored)
             self._link_has_worked = bool(stored.get("link_has_worked"))
             self.register.write(Kind.STARTED, "Station restarted from its stored state", red=True)
+            if self._link_has_worked:
+                self._clerk.begin_failure("Link", "this station stopped, and has restarted")
         else:
             text = f"Register opened at station {self.register.end}: {self._panel.title}"
             self.register.write(Kind.STARTED, text)
@@ -105,10 +107,9 @@ class Desk:
         """Call it before the instrument sees the axles, and so puts its signal back."""
         sight = look(instrument, lss_failed=False)
         if inward > 0:
-            on_signal, key_out = instrument.lss_green, sight.shunt_key_out
-            self.paper.train_enters(inward, line, on_signal=on_signal, key_out=key_out)
+            self.paper.train_enters(inward, line, sight, on_signal=instrument.lss_green)
         else:
-            self.paper.train_exits(-inward, line, block_failed=bool(sight.block_failure))
+            self.paper.train_exits(-inward, line, sight)
 
     def obey(self, command: commands.Paperwork, instrument: Instrument, lss_failed: bool) -> str:
         register, paper = self.register, self.paper

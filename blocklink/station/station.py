@@ -12,7 +12,7 @@ from random import Random
 from typing import Any
 
 from blocklink.errors import BadInput, Refused
-from blocklink.instruments import BlockInstrument, Instrument, Panel, Value, memory
+from blocklink.instruments import BlockInstrument, Panel, Value, memory
 from blocklink.link import REASONS, Link, MuxHealth
 from blocklink.settings import Settings
 from blocklink.station import commands, paperwork
@@ -59,11 +59,6 @@ class Station:
     @property
     def link(self) -> Link:
         return self._equipment.link
-
-    @property
-    def instrument(self) -> Instrument:
-        """To be read only. A loss of power replaces it."""
-        return self._equipment.instrument
 
     @property
     def positions(self) -> Mapping[str, str]:

@@ -142,6 +142,7 @@ class Application:
 
     def _missing(self) -> list[str]:
         numbers, said = self._paper.numbers, self._said
+        by_hand = "" if self._case.telephone else " (if none has been brought, 'authority open')"
         conditions = {
             Needs.LINE_CLEAR_SHOWN: (
                 self._case.sight.line_clear,
@@ -150,7 +151,8 @@ class Application:
             ),
             Needs.RECEIVED_NUMBER: (
                 numbers.received.unused,
-                "it needs an unused private number from the far end: 'received_number NN'",
+                "it needs an unused private number from the far end: 'received_number NN'"
+                + by_hand,
             ),
             Needs.OWN_NUMBER: (
                 numbers.given.unused,
@@ -202,8 +204,6 @@ class Application:
             paper.since_issue.start()
         if not working.suspension:
             return  # only `resume` would forget the rest
-        if working.telephone and not case.telephone:
-            paper.numbers.received.unused = False
         working.telephone, working.automatic = case.telephone, case.automatic
         working.single_working = case.single_working
         if not case.single_working:

@@ -14,6 +14,7 @@ class Sight(NamedTuple):
     block_failure: str = ""  # its cause
     lss_failed: bool = False
     line_clear: bool = False
+    sending: bool = False  # the instrument is set for a train from here
     shunt_key_out: bool = False
     shows_occupied: bool = False
 
@@ -51,8 +52,10 @@ def choose_rule(case: Circumstances) -> Rule:
             return _for_shunting(case)
         case "reset":
             return _before_reset(case)
-        case "restored":
+        case "restored" if case.block_failed:
             return rules.RESTORED_SINGLE if case.one_line else rules.RESTORED_DOUBLE
+        case "restored":
+            raise Refused("block working has not been interrupted, so there is nothing to restore")
     if case.purpose and not case.one_line:
         raise Refused(f"'{case.purpose}' is for a single line; a double line has no such form")
     if not case.block_failed:

@@ -168,7 +168,6 @@ RESTORED_DOUBLE = Rule(
     ("Working without communication ends once every train sent from either end has arrived.",),
     PN | Needs.OWN_NUMBER,
     moves=False,
-    suspends=False,
 )
 RESTORED_SINGLE = replace(RESTORED_DOUBLE, clause="TI II.22-23")
 RELIEF = Rule(
@@ -205,7 +204,7 @@ BEFORE_RESET = Rule(
 )
 BEFORE_RESET_SER = replace(
     BEFORE_RESET,
-    form="unnumbered",
+    form="(unnumbered)",
     clause="SER 3A.22, note",
     speed=_cautious(15, 8),
     also=(_CAUTION_ORDER,),

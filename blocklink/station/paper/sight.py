@@ -15,6 +15,8 @@ def look(instrument: BlockInstrument, lss_failed: bool) -> Sight:
         _block_failure(instrument, lss_failed),
         lss_failed,
         line_clear=shown.get("tgt") == "green" or shown.get(arrow) == "white",
+        sending=shown.get("tgt", shown.get(arrow, "off")) != "off"
+        or shown.get("handle") == "train_going_to",
         shunt_key_out="out" in (positions.get("shunt"), positions.get("occupation")),
         shows_occupied="red" in (shown.get("line_free"), shown.get("dispatch_line_free")),
     )

@@ -7,6 +7,7 @@ from typing import Any
 from blocklink.errors import Refused
 from blocklink.instruments import Panel, memory
 from blocklink.instruments.base import unmet
+from blocklink.station.paper.choice import Sight
 from blocklink.station.paper.numbers import PrivateNumbers
 from blocklink.station.paper.state import Held, Issued, Movements, Stopwatch, Working
 from blocklink.station.register import Entry, Kind, Register, Side
@@ -98,7 +99,7 @@ class PaperWorking:
         clear(held)
         return text
 
-    def train_enters(self, axles: int, line: str, *, on_signal: bool, key_out: bool) -> None:
+    def train_enters(self, axles: int, line: str, sight: Sight, *, on_signal: bool) -> None:
         held, movements = self.held, self.movements
         one_line = self.panel.lines == 1 or self.working.single_working
         paper = f"on {held.form} No. {held.serial}" if held.entry else ""
@@ -106,7 +107,7 @@ class PaperWorking:
             self._shunt("Movement entered the section in rear", axles)
             movements.shunting = True
             return
-        if held.shunting or (key_out and not paper):
+        if held.shunting or (sight.shunt_key_out and not paper):
             self._shunt(f"Shunting movement entered the section {paper or 'on the key'}", axles)
             movements.shunting = True
         else:
@@ -122,19 +123,16 @@ class PaperWorking:
             self.since_departure.start()
         clear(held)
 
-    def train_exits(self, axles: int, line: str, *, block_failed: bool) -> None:
+    def train_exits(self, axles: int, line: str, sight: Sight) -> None:
         working, movements, trains = self.working, self.movements, self.register.trains
         one_line = self.panel.lines == 1 or working.single_working
         announced = trains[Side.RECEIVE].running
-        on_paper = block_failed or bool(working.suspension)
+        on_paper = bool(sight.block_failure or working.suspension)
         if movements.shunting and not (announced and line == "receive"):
             movements.shunting = False
             return self._shunt("Shunting movement returned from the section", axles)
-        if one_line:
-            came_back = trains[Side.DISPATCH].running and not announced and not on_paper
-        else:
-            came_back = line == "dispatch" and not on_paper
-        if came_back:
+        came_back = sight.sending if self.panel.lines == 1 else line == "dispatch"
+        if came_back and not on_paper:
             return self._shunt("Train came back from the section ahead", axles)
 
         details = {"number": number} if (number := self.numbers.given.use()) else None
@@ -146,9 +144,7 @@ class PaperWorking:
             self.numbers.lapse()  # no Line Clear can be older than a train the other way
             self.withdraw("a train has arrived from the far end")
             movements.train_ahead = working.engine_out = trains[Side.DISPATCH].running = False
-            working.in_contact = on_paper
-        else:
-            working.in_contact |= line == "dispatch"  # the far end has begun single line working
+        working.in_contact = on_paper
         return None
 
     def _shunt(self, text: str, axles: int) -> None:

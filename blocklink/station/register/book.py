@@ -10,7 +10,6 @@ from blocklink.instruments import memory
 from blocklink.station.register.entry import Calendar, Entry, Kind, Side
 
 _DIRECTION = re.compile(r"(?<![^\s\d(/-])(?:(up|अप)|down|dn|डाउन)(?![^\s\d).,/-])", re.IGNORECASE)
-_AFTER_ENTRY = (Kind.ENTERED, Kind.ARRIVED, Kind.CLOSED)
 
 
 @dataclass(slots=True)
@@ -29,6 +28,7 @@ class Trains:
     last: str = ""
     last_journey: int = 0
     running: bool = False  # the last is not known to be out of the section
+    unclosed: bool = False  # the block has not been closed behind it
 
 
 def clear(part: Any) -> None:
@@ -102,24 +102,33 @@ class Register:
             memory.load(part, stored, name)
 
     def _follow_train(self, kind: Kind, side: Side) -> tuple[str, str, int | None]:
+        """The train, direction and journey of the entry being written."""
         trains, direction = self.trains[side], side.direction(self.end)
-        # With the link failed, the first that is known of a train may be its arrival.
-        unannounced = kind is Kind.ARRIVED and side is Side.RECEIVE and not trains.running
-        home_signal = kind is Kind.SIGNAL_OFF and side is Side.RECEIVE
-        if trains.running and (home_signal or kind in (Kind.ARRIVED, Kind.CLOSED)):
-            trains.running = home_signal
-            return trains.last, direction, trains.last_journey
+        last = trains.last, direction, trains.last_journey
         if kind is Kind.CLOSED:
+            if trains.unclosed:
+                trains.running = trains.unclosed = False
+                return last
             trains.next_journey = 0  # any Line Clear that stood has gone unused
-        if kind in (Kind.ARRIVED, Kind.CLOSED) and not unannounced:
             return "", direction, None
+        if kind is Kind.ARRIVED and trains.running:
+            trains.running = False
+            return last
+        if kind is Kind.ARRIVED and side is Side.DISPATCH:
+            return "", direction, None
+        if kind is Kind.SIGNAL_OFF and side is Side.RECEIVE and trains.running:
+            return last
 
         train = trains.next = self.next_train(side)
         self.page.unplaced_train = ""
         journey = trains.next_journey = trains.next_journey or self.page.entries
-        if kind in _AFTER_ENTRY:
-            trains.last, trains.last_journey, trains.running = train, journey, not unannounced
+        # With the link failed, the first that is known of a train may be its arrival.
+        if kind in (Kind.ENTERED, Kind.ARRIVED):
+            trains.last, trains.last_journey = train, journey
+            trains.running, trains.unclosed = kind is Kind.ENTERED, True
             trains.next, trains.next_journey = "", 0
+        elif kind is Kind.LINE_CLEAR:
+            trains.running = trains.unclosed = False
         elif kind is Kind.CANCELLED:
             trains.next_journey = 0
         return train, direction, journey

@@ -59,18 +59,24 @@ class Clerk:
         for what in [what for what in self.failures if what not in causes]:
             write(Kind.RESTORED, f"{what} restored", red=True, refers=self.failures.pop(what))
         for what, cause in causes.items():
-            if what not in self.failures:
-                details = {"what": what, "cause": cause}
-                entry = write(Kind.FAILURE, f"{what} failed: {cause}", red=True, details=details)
-                self.failures[what] = entry.number
+            self.begin_failure(what, cause)
+
+    def begin_failure(self, what: str, cause: str) -> None:
+        if what not in self.failures:
+            text, details = f"{what} failed: {cause}", {"what": what, "cause": cause}
+            entry = self._register.write(Kind.FAILURE, text, red=True, details=details)
+            self.failures[what] = entry.number
 
     def counter_readings(self) -> str:
         counters = {name: value for name, value in self.seen.items() if name.endswith("_count")}
         return ", ".join(f"{name.removesuffix('_count')} {n}" for name, n in counters.items())
 
     def _enter(self, name: str, before: Value, after: Value, shown: Mapping[str, Value]) -> None:
+        register = self._register
         for sign in self._signs[name]:
             fits = sign.before in (ANY, before) and sign.after in (ANY, after)
             if fits and (not sign.only_with or shown[sign.only_with[0]] == sign.only_with[1]):
-                self._register.write(sign.kind, sign.text.format(after), sign.side, red=sign.red)
+                # Train on Line can show late, or again, for a train that is already entered.
+                if not (sign.kind is Kind.ENTERED and register.trains[Side.RECEIVE].unclosed):
+                    register.write(sign.kind, sign.text.format(after), sign.side, red=sign.red)
                 return
