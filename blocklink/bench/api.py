@@ -20,7 +20,8 @@ def _with_evidence(rig: Rig) -> Iterator[None]:
     try:
         yield
     except CheckFailed as failure:
-        raise CheckFailed(f"{failure}\n{describe_rig(rig)}") from None
+        failure.args = (f"{failure}\n{describe_rig(rig)}",)
+        raise
 
 
 class Target:

@@ -220,7 +220,8 @@ class Daido(BlockInstrument):
 
     def _departed(self) -> None:
         if self.handle is GOING:
-            self.trip.train_on_line, self.trip.train_arrived = True, False
+            self.trip.train_on_line = True
+            self.trip.train_arrived = self.trip.cancelled = False
 
     def _arrived(self, on_signal: bool) -> None:
         # With the occupation key out, what comes back is the shunt and not the train (4.10).
@@ -237,7 +238,7 @@ class Daido(BlockInstrument):
             trip.train_on_line |= far.handle is GOING and far.train_on_line
         elif self.handle is GOING:
             trip.entry_acknowledged |= trip.train_on_line and far.entry_acknowledged
-        cancelling = trip.cancelled and self.positions["s1"] == "on" and not trip.train_on_line
+        cancelling = trip.cancelled and self.positions["s1"] == "on"
         timing = cancelling and self.lss_normal and self.heard is not None and not trip.timed_out
         elapsed = self.timers.held_for("time_element", self.settings.cancel_time, timing)
         trip.timed_out = cancelling and (trip.timed_out or elapsed)

@@ -116,7 +116,8 @@ class Sge(BlockInstrument):
         self.block.line_clear_unused = False
 
     def _arrived(self, on_signal: bool) -> None:
-        self.block.train_arrived = self.block.train_expected
+        # Whatever arrives before the commutator is turned cannot be the train that it locks for.
+        self.block.train_arrived = self.block.train_expected and self.commutator == TRAIN_ON_LINE
 
     def _section_changed(self, section: Section, change: Change) -> None:
         self.block.line_clear_unused = self.block.train_expected = self.block.train_arrived = False

@@ -102,6 +102,8 @@ class Link:
         if not in_order and echoed <= self._newest_echoed:
             return self._reject("sequence", now)
 
+        if now >= self.expires:
+            self._good_in_a_row = 0
         self._peer_sequence = self._echo = sequence
         self._status |= HAS_ECHO | ANSWERED
         self._heard_at = now
@@ -123,11 +125,9 @@ class Link:
         return None
 
     def expire(self, now: float) -> None:
-        if now >= self.expires:
-            self._good_in_a_row = 0
-            if self.up:
-                self.fail(self.reason)
-                self._diagnose(now, while_heard="stale")
+        if self.up and now >= self.expires:
+            self.fail(self.reason)
+            self._diagnose(now, while_heard="stale")
 
     def fail(self, reason: str) -> None:
         self.failures += self.up

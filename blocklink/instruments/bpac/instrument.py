@@ -78,8 +78,11 @@ class BlockPanel(PanelConditions):
             for name in buttons.intersection(_SOFT_BUTTONS):
                 if self.sm_key_in or name == "cancel_coop":
                     self.timers.start(name, SOFT_BUTTON_TIME)
-        if "reset" in buttons and self.sm_key_in and not self.variant.cooperative:
-            self.partnership.reset_count += 1  # it counts attempts (SER 3A.10)
+        if "reset" in buttons and not self.variant.cooperative:
+            # Its counter counts attempts (SER 3A.10), so one that is not counted must not work.
+            self.partnership.reset_count += self.sm_key_in
+            if not self.sm_key_in:
+                self._use("reset")
         for prefix in self._lines:
             if f"{prefix}ackn" in buttons:
                 self._buzzer(prefix).sounding = False
