@@ -23,6 +23,10 @@ def next_step(here: Situation) -> Step:
         return Step("The power is off. Switch it on.", ("power on",))
     if here["link"] != "up":
         return Step(f"The link has failed: {station.explain('link')}.")
+    if station.indications.get("block_working") == "suspended":
+        if against := station.unmet("resume"):
+            return Step(f"Block working cannot be resumed yet: {'; '.join(against)}.")
+        return Step("Agree with the far end, then resume block working.", ("resume",))
     family = station.panel.name.partition("-")[0]
     step = next(_restore_signals(here), None) or next(_PROCEDURES[family](here))
     rings = any(command.startswith("bell") for command in step.commands)
@@ -108,7 +112,7 @@ def _sge(here: Situation) -> Steps:
         yield from turn("line_closed", 4, "With the section clear, say so")
     if "plunger" in here.station.held:
         yield Step("Let the plunger go.", ("release plunger",))
-    if train_awaited:
+    if here["commutator"] == "train_on_line":
         yield from _receive(here)
     if here["upper_needle"] == "line_clear" and not here.why_mentions("lss", "spent"):
         yield from _dispatch(here, "The upper needle shows Line Clear.")

@@ -4,6 +4,7 @@ import { pause } from "./connection.js";
 import { button, html, sentence, setText } from "./dom.js";
 
 const TIME_TO_ACT = 900;
+const TIME_TO_READ = 20_000;
 
 // For each action: the question that explains it, and the indications that move if it works.
 const ACTIONS = [
@@ -24,19 +25,19 @@ export function advice(station, openPaperWorking) {
 
   async function send(command) {
     const known = ACTIONS.find(([pattern, question]) => pattern.test(command) && question in station.description.questions);
-    const mine = { question: known?.[1], effect: known?.[2], due: performance.now() + TIME_TO_ACT };
+    const mine = { question: known?.[1], effect: known?.[2], at: performance.now() };
     if (!command.startsWith("release")) action = mine;
     const answer = await station.command(command);
-    if (answer.error) action = { said: `Refused: ${answer.error}.` };
-    else if (answer.reply !== "done" && action === mine) action = { said: `${sentence(answer.reply)}.` };
+    if (answer.error) action = { at: mine.at, said: `Refused: ${answer.error}.` };
+    else if (answer.reply !== "done") mine.said = `${sentence(answer.reply)}.`;
     setText(why, complaint(station.view));
     return answer;
   }
 
   function complaint(view) {
-    if (!view || !action) return "";
+    if (!view || !action || performance.now() > action.at + TIME_TO_READ) return "";
     if (action.said) return action.said;
-    if (!action.question || performance.now() < action.due) return "";
+    if (!action.question || performance.now() < action.at + TIME_TO_ACT) return "";
     const unmet = view.why[action.question];
     const remedy = action.effect && station.description.questions[action.question];
     if (unmet.length) return `Nothing happened: ${unmet.join("; ")}.`;

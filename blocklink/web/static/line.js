@@ -31,7 +31,7 @@ export function lineControls(line) {
     const [name, amount] = example.split(" ");
     const field = amount && html("input", { value: amount, "aria-label": `Amount of ${name}`, autocomplete: "off" });
     const apply = () => send(`${direction.value}: ${name} ${field?.value ?? ""}`);
-    return form({ title: meaning, "data-fault": name }, apply, html("button", {}, sentence(name)), field);
+    return form({ title: meaning, "data-fault": name }, apply, html("button", {}, name === "ber" ? "BER" : sentence(name)), field);
   });
 
   line.watch((state) => {

@@ -44,7 +44,7 @@ function bellStrip(station, send) {
   const choice = html(
     "select",
     { "aria-label": "Bell code" },
-    codes.map(([code, meaning]) => html("option", { value: code }, `${code}: ${meaning}`)),
+    codes.map(([code, meaning]) => html("option", { value: code, selected: code === "2" }, `${code}: ${meaning}`)),
   );
   station.watch((state) => {
     const code = state?.indications.bell_code ?? "none";

@@ -2,10 +2,10 @@
 
 import { button, html, setText, svg } from "./dom.js";
 import { at, box, centred, disc, path } from "./faces/metalwork.js";
-import { farEnd, findTrains, lineOf, nearestFirst } from "./trains.js";
+import { findTrains, lineOf, nearestFirst } from "./trains.js";
 
 const WIDTH = 900;
-const STATION_X = { A: 60, B: WIDTH - 60 };
+const STATION_X = { A: 110, B: WIDTH - 110 };
 const LIMIT_X = { A: 200, B: WIDTH - 200 };
 const LOST_AXLES = 2;
 
@@ -38,7 +38,7 @@ function signal(end, name, station, trackY) {
     const aspect = state?.indications[name];
     element.dataset.aspect = aspect ?? "unknown";
     element.setAttribute("aria-label", `${end}'s ${title} signal: ${aspect ?? "unknown"}`);
-    setText(caption, `${title} ${aspect ?? "not seen"}`);
+    setText(caption, `${title} ${aspect ?? "?"}`);
   };
   station ? station.watch(show) : show(null);
   return element;
@@ -62,16 +62,16 @@ function drawTrains(layer, trains, trackY) {
   const inside = trains.filter((train) => !train.leftAt);
   for (const element of layer.querySelectorAll(".train")) {
     if (inside.some(({ id }) => id === element.dataset.id)) continue;
-    const { leftAt = farEnd(element.dataset.id[0]) } = trains.find(({ id }) => id === element.dataset.id) ?? {};
+    const left = trains.find(({ id }) => id === element.dataset.id); // or it is merely out of sight
     element.setAttribute("class", "leaving");
-    element.style.translate = `${STATION_X[leftAt]}px ${element.dataset.y}px`;
-    setTimeout(() => element.remove(), 1500);
+    if (left) element.style.translate = `${STATION_X[left.leftAt]}px ${trackY[left.line]}px`;
+    setTimeout(() => element.remove(), left ? 1500 : 0);
   }
   for (const train of inside) {
     const y = trackY[train.line];
     let element = layer.querySelector(`.train[data-id="${train.id}"]`);
     if (!element) {
-      element = layer.appendChild(svg("g", { class: "train", "data-id": train.id, "data-y": y }));
+      element = layer.appendChild(svg("g", { class: "train", "data-id": train.id }));
       element.style.translate = `${STATION_X[train.from]}px ${y}px`;
       element.getBoundingClientRect(); // so that it runs in from there
     }
@@ -82,7 +82,14 @@ function drawTrains(layer, trains, trackY) {
   }
 }
 
-function summary({ from, axles, parted }) {
+function summary(inside, seen) {
+  if (seen.length < 2) {
+    const working = seen[0]?.state.indications.link === "up";
+    if (!working && !inside.length) return "The section is not seen";
+    return `${seen[0].name}'s instrument shows ${inside.length ? "a" : "no"} train`;
+  }
+  if (inside.length !== 1) return inside.length ? `${inside.length} trains in section` : "No train in section";
+  const [{ from, axles, parted }] = inside;
   if (parted) return `${axles} ${axles === 1 ? "axle" : "axles"} not counted out`;
   return `Train from ${from} in section${axles ? `, ${axles} axles` : ""}`;
 }
@@ -133,8 +140,7 @@ export function trackDiagram(columns) {
     const trains = findTrains(stations, lines);
     const seen = stations.filter(({ state }) => state);
     inside = trains.filter((train) => !train.leftAt);
-    const said = inside.slice(0, 2).map(summary).join(" · ") || "No train in section";
-    setText(caption, seen.length === 2 ? said : seen.length ? `${said}, as ${seen[0].name}'s instrument shows` : "");
+    setText(caption, summary(inside, seen));
     if (drawn === (drawn = JSON.stringify(inside))) return;
     drawTrains(layer, trains, trackY);
     for (const [line, track] of tracks) track.classList.toggle("occupied", inside.some((train) => train.line === line));

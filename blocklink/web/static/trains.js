@@ -1,6 +1,6 @@
 // Where the trains are. Each is {id, from, line, axles, parted}; one that has left also has `leftAt`.
 
-export const farEnd = (end) => (end === "A" ? "B" : "A");
+const farEnd = (end) => (end === "A" ? "B" : "A");
 
 /** The Up line runs from A to B. A single line is called Up whichever way a train runs. */
 export const lineOf = (end, side, lines) => (lines === 1 || (end === "A") === (side === "dispatch") ? "up" : "down");

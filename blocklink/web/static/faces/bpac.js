@@ -26,8 +26,8 @@ function section(x, prefix, heading) {
   const counterFault = { failed: "red", preparatory: "yellow" };
   return [
     heading && legend(x, 52, heading, "small"),
-    lamp(x, 72, `${prefix}line_closed`, "LINE|CLOSED", { r: 10, ...YELLOW }),
-    lamp(x, 128, `${prefix}line_free`, "FREE /|OCCUPIED", { r: 10 }),
+    lamp(x, 70, `${prefix}line_closed`, "LINE|CLOSED", { r: 9, ...YELLOW }),
+    lamp(x, 130, `${prefix}line_free`, "FREE /|OCCUPIED", { r: 9 }),
     lamp(x, 190, `${prefix}axle_counter`, "AXLE|COUNTER", { r: 6, when: counterFault }),
   ];
 }
@@ -79,10 +79,10 @@ function keyBox({ lines, fitted }) {
     lines === 1 ? keyWithLamp(118, "shunt", "SHUNT KEY") : keyWithLamp(118, "lcb", "LCB KEY"),
     fitted.has("control shunt_release") && key(190, 402, "shunt_release", "SHUNT|RELEASE"),
     fitted.has("button shunt") && pushButton(190, 390, "shunt", "SHUNT", "blue"),
-    lines === 2 && fitted.has("cancel") && [cancelLamp(172, "cancel", "CANCEL"), cancelLamp(252, "cancel_coop", "CO-OP")],
-    fitted.has("cancel_count") && counter(lines === 1 ? 272 : 240, 406, "cancel_count", "CANCELLATIONS"),
-    buzzer(345, 405, "buzzer", "BUZZER"),
-    gong(400, 394, 23),
+    lines === 2 && fitted.has("cancel") && [cancelLamp(172, "cancel", "CANCEL"), cancelLamp(258, "cancel_coop", "CO-OP")],
+    fitted.has("cancel_count") && counter(lines === 1 ? 266 : 240, 406, "cancel_count", "CANCELLATIONS"),
+    buzzer(342, 405, "buzzer", "BUZZER"),
+    gong(400, 393, 22),
     legend(400, 430, "BELL"),
   ];
 }

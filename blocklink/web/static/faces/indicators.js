@@ -51,8 +51,10 @@ function light(x, y, name, { label, tint = "clear", when, shape, mount, cover })
     if (element.dataset.lit !== lit) {
       element.dataset.lit = lit;
       const text = lit.replace("flashing_", "flash|").replace("flickering", "flicker");
-      const lines = text.split("|").length;
-      tag.replaceChildren(centred(36, 2 + 10 * lines, { rx: 2 }), legend(0, 8 - 5 * lines, text));
+      const lines = text.split("|");
+      const width = Math.min(34, 6 + 4.6 * Math.max(...lines.map((line) => line.length)));
+      const backing = centred(width, 2 + 10 * lines.length, { rx: 2 });
+      tag.replaceChildren(backing, legend(0, 8 - 5 * lines.length, text));
     }
     return value === undefined ? value : lit;
   });
@@ -71,7 +73,7 @@ export function lamp(x, y, name, label, { r = 8, beside, unlabelled, ...options 
     }),
     !unlabelled &&
       (beside
-        ? legend(x + r + 11, y + 9 - 5.4 * lines, label, "from-left")
+        ? legend(x + r + 14, y + 9 - 5.4 * lines, label, "from-left")
         : legend(x, y + r + 15, label)),
   ];
 }

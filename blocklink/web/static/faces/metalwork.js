@@ -44,7 +44,10 @@ export function screw(x, y, metal = "chrome") {
 
 /** A painted sheet, screwed down at its corners. */
 export function sheet(x, y, width, height, material, rx = 5) {
-  const corners = [8, width - 8].flatMap((dx) => [8, height - 8].map((dy) => screw(x + dx, y + dy)));
+  const inset = 5.5 + rx / 3;
+  const corners = [x + inset, x + width - inset].flatMap((cx) =>
+    [y + inset, y + height - inset].map((cy) => screw(cx, cy)),
+  );
   return [
     box(x, y, width, height, { rx, fill: paint(material), class: "edged" }),
     box(x, y, width, height, { rx, filter: paint("stipple") }),
@@ -80,7 +83,8 @@ export function telephone(x, y) {
     x,
     y,
     { filter: paint("raised") },
-    path(`M4 58v8${coils}v8`, { class: "cord" }),
+    disc(7, { cx: 4, cy: 118, fill: paint("chrome"), class: "edged" }),
+    path(`M4 58v8${coils}v10`, { class: "cord" }),
     box(-17, -28, 34, 7, { rx: 3, fill: paint("chrome") }),
     box(-9, -46, 18, 92, { rx: 8, fill: paint("bakelite") }),
     [-46, 46].map((cy) => disc(20, { cy, fill: paint("bakelite") })),

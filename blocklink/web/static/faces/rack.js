@@ -8,7 +8,7 @@ const LEFT = 446;
 const WIDTH = 114;
 
 const unit = (top, height, title, ...parts) =>
-  at(LEFT, top, { class: "dark" }, sheet(0, 0, WIDTH, height, "slate"), plate(57, 14, 78, title), parts);
+  at(LEFT, top, { class: "dark" }, sheet(0, 0, WIDTH, height, "slate"), plate(57, 14, 70, title), parts);
 
 export function ufsbi() {
   const status = (y, name, label, tint, when) => lamp(23, y, name, label, { r: 6, beside: true, tint, when });
@@ -20,14 +20,14 @@ export function ufsbi() {
     status(57, "mux_fail", "MUX FAIL", "red"),
     status(78, "link_fail", "LINK FAIL", "yellow"),
     status(99, "mux_alarm", "ALARM", "red", { on: "red" }),
-    powerSwitch(30, 122),
-    legend(50, 125.5, "POWER", "from-left"),
+    powerSwitch(32, 121),
+    legend(52, 124.5, "POWER", "from-left"),
   );
 }
 
 function signals() {
   const signal = (y, name, label) => [
-    lamp(28, y - 7, name, label, { r: 7 }),
+    lamp(30, y - 11, name, label, { r: 7 }),
     thumbSwitch(75, y, name, `${label} control`),
   ];
   return unit(144, 130, "SIGNALS", signal(55, "lss", "LSS"), signal(106, "home", "HOME"));

@@ -1,0 +1,129 @@
+"""Chromium, the bench page's server, and the page as a user's hands and eyes find it."""
+
+import asyncio
+import threading
+from concurrent.futures import Future
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+from blocklink.web.address import Address
+from blocklink.web.bench_page import make_bench_app
+from blocklink.web.server import serving
+from tests.support.tools import require
+
+LAPTOP = {"width": 1366, "height": 768}
+TABLETS = ({"width": 1024, "height": 768}, {"width": 768, "height": 1024})
+_OFFLINE = (
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+)
+
+expect.set_options(timeout=20_000)
+
+
+@contextmanager
+def chromium():
+    program = require("chromium", "chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=_OFFLINE)
+
+
+@contextmanager
+def bench_server(a, b, line):
+    """Gives the page's URL."""
+    url, stop = Future(), threading.Event()
+
+    async def serve():
+        app = make_bench_app({"A": a.url, "B": b.url, "line": line.url})
+        async with serving(app, Address("127.0.0.1", 0)) as served_at:
+            url.set_result(served_at)
+            await asyncio.to_thread(stop.wait)
+
+    thread = threading.Thread(target=lambda: asyncio.run(serve()))
+    thread.start()
+    try:
+        yield url.result(30)
+    finally:
+        stop.set()
+        thread.join()
+
+
+@contextmanager
+def quick_bench(processes, instrument, timeout="20s", **arguments):
+    """A, B, the line and the page's URL. The long timeout rides out a busy machine."""
+    settings = (f"--set={setting}" for setting in ("baud=0", "cycle=50ms", f"timeout={timeout}"))
+    running = processes.pair_and_line(
+        f"--instrument={instrument}", *settings, line=["--baud=0"], **arguments
+    )
+    with bench_server(*running) as url:
+        yield *running, url
+
+
+class Desk:
+    """One station on a page. Everything is found by the name that a screen reader would give it."""
+
+    def __init__(self, page, end):
+        self.column = page.get_by_role("region", name=f"Station {end}", exact=True)
+        self.trains = page.get_by_role("group", name=f"Trains at {end}")
+        self.guide = self.column.locator(".guide")
+        self.why = self.column.locator(".why")
+
+    def find(self, role, name):
+        return self.column.get_by_role(role, name=name, exact=True)
+
+    def press(self, name):
+        self.find("button", name).click()
+
+    def latch(self, name):
+        self._toggle(self.find("button", f"Hold {name}"), "aria-pressed")
+
+    def switch(self, name):
+        self._toggle(self.find("switch", name), "aria-checked")
+
+    def turn(self, name):
+        self.find("radio", name).click()
+        expect(self.find("radio", name)).to_be_checked()
+
+    def open(self, sheet):
+        self.find("tab", sheet).click()
+        return self.find("tabpanel", sheet)
+
+    def train(self, action):
+        self.trains.get_by_role("button", name=action).click()
+
+    def shows(self, *readings):
+        for reading in readings:
+            expect(self.find("img", reading).first).to_be_visible()
+
+    def _toggle(self, control, attribute):
+        before = control.get_attribute(attribute)
+        control.click()
+        expect(control).not_to_have_attribute(attribute, before)
+
+
+def overlapping_or_cut_off(page):
+    """Lettering on a face that runs into other lettering, and whatever needs scrolling to."""
+    return page.evaluate(
+        """() => {
+          const found = [];
+          for (const face of document.querySelectorAll(".face")) {
+            const texts = [...face.querySelectorAll(".legend")]
+              .filter((text) => !text.closest(".in-words, [class^=enamel]"))
+              .map((text) => [text.textContent, text.getBoundingClientRect()]);
+            texts.forEach(([name, a], n) => texts.slice(n + 1).forEach(([other, b]) => {
+              const across = Math.min(a.right, b.right) - Math.max(a.left, b.left);
+              const down = Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top);
+              if (across > 0 && down > 3) found.push(`${name} overlaps ${other}`);
+            }));
+          }
+          for (const part of document.querySelectorAll("html, .card, .advice, .station")) {
+            const wider = part.scrollWidth - part.clientWidth;
+            const taller = part.scrollHeight - part.clientHeight;
+            if (wider > 1 || taller > 1) found.push(`${part.className || part.tagName} overflows`);
+          }
+          return found;
+        }"""
+    )

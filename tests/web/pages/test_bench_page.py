@@ -1,0 +1,253 @@
+"""All but the trains, on one bench of real processes that the tests share."""
+
+import signal
+import urllib.error
+import urllib.request
+
+import pytest
+from playwright.sync_api import expect
+
+from blocklink.line import VOCABULARY
+from tests.support.net import wait_until
+from tests.support.processes import Processes, linked
+from tests.web.pages.browser import Desk, quick_bench
+
+MARKUP = "<img src=x onerror=alert(1)><b>खड़गपुर</b>"
+COUNT_TONES = """
+  window.tones = [];
+  const start = OscillatorNode.prototype.start;
+  OscillatorNode.prototype.start = function (when) {
+    tones.push(this.type);
+    start.call(this, when);
+  };
+"""
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    with (
+        Processes(tmp_path_factory.mktemp("bench")) as processes,
+        quick_bench(processes, "bpac-single-ser", "2s", a=["--title", MARKUP]) as bench,
+    ):
+        yield bench
+
+
+@pytest.fixture
+def bench(running):
+    a, b, line, _ = running
+    line.do("restore")
+    for command in ("power off", "power on blank", "key sm in"):
+        a.do(command)
+        b.do(command)
+    linked(a, b)
+    return running
+
+
+def held(station):
+    return station.state()["controls"]["held"]
+
+
+def open_desks(page, url):
+    page.goto(url)
+    desks = Desk(page, "A"), Desk(page, "B")
+    desks[0].shows("MUX OK: green")
+    return desks
+
+
+def centre(locator):
+    box = locator.bounding_box()
+    return {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+
+
+def test_the_link_is_cut_worked_round_on_paper_and_restored(page, bench):
+    a, b = open_desks(page, bench[-1])
+    line = page.get_by_role("region", name="Line faults")
+    line.get_by_role("button", name="Cut").click()
+    expect(line.locator("mark")).to_have_text(["cut"])
+    a.shows("LINK FAIL: yellow", "FREE / OCCUPIED: red")
+    expect(page.locator(".gauges")).to_contain_text("At B: link failed (silence)")
+    a.press("BELL + TGT")
+    expect(a.why).to_contain_text("Nothing happened: the link has failed")
+
+    for desk in (a, b):
+        desk.press("Paper working")
+        desk.press("Suspend")
+        expect(desk.column).to_contain_text("BLOCK WORKING SUSPENDED", use_inner_text=True)
+    a.column.get_by_label("Sender names the train").fill("12020 Up Express")
+    a.press("Describe")
+    b.press("Give number")
+    expect(b.column.locator(".paper output")).to_contain_text("Private number")
+    a.column.get_by_label("Sender records that number").fill(f"{bench[1]['private_number']:02}")
+    a.press("Record")
+    a.press("Issue")
+    with page.expect_popup() as printable:
+        a.column.get_by_role("link", name="Open authority").click()
+    expect(printable.value.locator("body")).to_contain_text("T/C 1425")
+    printable.value.close()
+    a.train("Send train")
+    expect(page.locator("#track")).to_contain_text("Train from A")
+    b.train("Receive train")
+
+    line.get_by_role("button", name="Restore").click()
+    expect(line).to_contain_text("No faults on the line")
+    for desk in (a, b):
+        expect(desk.guide).to_contain_text("then resume block working")
+        desk.press("Do it")
+        desk.open("Panel")
+        desk.shows("LINK FAIL: flickering", "LINE CLOSED: yellow")
+    expect(page.get_by_role("tabpanel", name="Timeline")).to_contain_text("link failed → up")
+
+
+def test_markup_stays_text_and_the_register_keeps_its_ink(page, bench):
+    a, _ = open_desks(page, bench[-1])
+    expect(a.column.get_by_role("heading")).to_have_text(MARKUP)
+    register = a.open("Register")
+    register.get_by_label("Kind of entry").select_option("red_remark")
+    register.get_by_label("Text of the entry").fill(MARKUP)
+    a.press("Enter")
+    entry = register.get_by_role("row").filter(has_text=MARKUP)
+    expect(entry).to_have_css("color", "rgb(192, 24, 16)")
+    bench[0].do(f"correct {entry.get_by_role('cell').first.inner_text()} Trolley on line")
+    expect(entry.locator("s").last).to_have_text(MARKUP)
+    expect(page.get_by_role("tabpanel", name="Timeline")).to_contain_text(MARKUP)
+    assert not page.locator("img").count()
+
+    a, _ = open_desks(page, bench[0].url)
+    expect(a.column.get_by_role("heading")).to_have_text(MARKUP)
+
+
+def test_two_buttons_from_the_keyboard(page, bench):
+    a, _ = open_desks(page, bench[0].url)
+    a.find("button", "Hold TRAIN GOING TO").focus()
+    page.keyboard.press("Enter")
+    expect(a.why).to_have_text("Nothing stands in the way now: press bell+tgt.")
+    page.keyboard.press("Tab")
+    expect(a.find("button", "BELL")).to_be_focused()
+    page.keyboard.down("Space")
+    a.shows("TRAIN GOING TO: green")
+    page.keyboard.up("Space")
+    wait_until(lambda: held(bench[0]) == ["tgt"])
+
+
+def test_two_buttons_by_two_fingers(page, bench):
+    a, _ = open_desks(page, bench[0].url)
+    fingers = [
+        {"id": n, **centre(a.find("button", name))}
+        for n, name in enumerate(("BELL", "TRAIN GOING TO"))
+    ]
+    screen = page.context.new_cdp_session(page)
+    screen.send("Input.dispatchTouchEvent", {"type": "touchStart", "touchPoints": fingers})
+    a.shows("TRAIN GOING TO: green")
+    assert held(bench[0]) == ["bell", "tgt"]
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    wait_until(lambda: not held(bench[0]))
+    a.find("switch", "LSS control").tap()
+    a.shows("LSS: green")
+
+
+def test_a_button_held_by_a_page_that_goes_is_released(page, bench):
+    for url in (bench[0].url, bench[-1]):
+        visitor = page.context.new_page()
+        open_desks(visitor, url)[0].latch("CANCEL CO-OP")
+        bench[1].expect(cancel_coop="yellow")
+        visitor.close()
+        bench[1].expect(cancel_coop="off")
+
+
+def test_a_page_goes_dark_without_its_station_and_reconnects(page, bench):
+    def expect_dark(desk):
+        expect(desk.column.get_by_text("No connection to station A")).to_be_visible()
+        desk.shows("LINE CLOSED: unknown")
+        assert not desk.column.locator(".lamp:not([data-lit=off])").count()
+
+    station = bench[0]
+    desks = [open_desks(page, bench[-1])[0], open_desks(page.context.new_page(), station.url)[0]]
+    station.kill()
+    for desk in desks:
+        expect_dark(desk)
+    Desk(page, "B").shows("MUX OK: green")
+    station.start().ready()
+    for desk in desks:
+        desk.shows("LINE CLOSED: yellow")
+
+    station.popen.send_signal(signal.SIGSTOP)  # its socket stays open, and says nothing
+    try:
+        expect_dark(desks[1])
+    finally:
+        station.popen.send_signal(signal.SIGCONT)
+    desks[1].shows("MUX OK: green")
+
+
+def test_power_off_darkens_every_lamp(page, bench):
+    a, _ = open_desks(page, bench[0].url)
+    page.get_by_role("button", name="Lamps in words").click()
+    expect(a.find("img", "LINE CLOSED: yellow").get_by_text("yellow")).to_be_visible()
+    a.switch("Power")
+    assert not a.column.locator(".lamp:not([data-lit=off])").count()
+    a.switch("Power")
+    a.shows("LINE CLOSED: yellow")
+
+
+def test_the_bell_is_heard_with_its_meaning_until_muted(page, bench):
+    page.add_init_script(COUNT_TONES)
+    a, b = open_desks(page, bench[-1])
+    a.press("Ring")
+    expect(b.column).to_contain_text("Heard 2: is line clear")
+    assert page.evaluate("tones") == ["sine"] * 6
+    a.train("Send train")
+    wait_until(lambda: page.evaluate("tones").count("square") >= 2)
+
+    page.get_by_role("button", name="Mute").click()
+    before = page.evaluate("tones")
+    a.press("BELL")
+    b.shows("Bell beats heard: 3")
+    assert page.evaluate("tones") == before
+    a.train("Push back")
+    expect(page.locator("#track")).to_contain_text("No train in section")
+
+
+def test_lost_axles_stay_in_the_section_until_a_reset(page, bench):
+    a, b = open_desks(page, bench[-1])
+    a.train("Send train")
+    expect(page.locator("#track")).to_contain_text("Train from A")
+    b.train("Lose 2 axles")
+    expect(page.locator("#track")).to_contain_text("2 axles not counted out")
+    b.press("RESET")
+    expect(b.why).to_contain_text("not giving reset co-operation")
+    a.latch("RESET CO-OP")
+    b.shows("CO-OP: yellow")
+    b.press("RESET")
+    b.shows("RESETS: 1", "FREE / OCCUPIED: green")
+    expect(page.locator("#track")).to_contain_text("No train in section")
+    page.get_by_role("tab", name="Telegrams").click()
+    expect(page.get_by_role("tabpanel", name="Telegrams")).to_contain_text("up_count=24")
+
+
+def test_the_line_has_a_control_for_every_fault(page, bench):
+    page.goto(bench[2].url)
+    page.get_by_label("Direction").select_option("b>a")
+    timeline = page.get_by_role("tabpanel", name="Timeline")
+    for example in VOCABULARY.keys() - {"restore"}:
+        page.locator(f"[data-fault={example.split()[0]}] button").click()
+        expect(timeline).to_contain_text(f"b>a: {example}")
+    expect(page.locator(".active-faults")).to_contain_text("B → A: delay 300ms")
+    assert bench[2].state()["faults"]["a>b"] == []
+    page.get_by_label("Amount of delay").fill("soon")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("alert")).to_contain_text("'soon' is not a duration")
+
+
+def test_only_the_pages_own_files_are_served_and_only_to_its_own_origin(running):
+    def status(path, **headers):
+        try:
+            request = urllib.request.Request(running[-1] + path, headers=headers)
+            with urllib.request.urlopen(request) as answer:
+                return answer.status
+        except urllib.error.HTTPError as error:
+            return error.code
+
+    with urllib.request.urlopen(running[-1]) as answer:
+        assert "default-src 'none'" in answer.headers["Content-Security-Policy"]
+    assert status("/A/api/state") == 200
+    assert status("/A/api/state", Origin="http://elsewhere.invalid") == 403
+    assert status("/ui/static/..%2Fassets.py") == 404
