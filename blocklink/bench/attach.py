@@ -7,13 +7,12 @@ from dataclasses import fields, replace
 from typing import Any
 
 from blocklink.bench.live_rig import LiveRig, describe
-from blocklink.bench.live_start import LINK_COUNTS, Starter
+from blocklink.bench.live_start import LINK_COUNTS, NEVER_WIPED, Starter
 from blocklink.bench.rig import ENDS, LINE
 from blocklink.bench.scenario import Do, Expect, Scenario
 from blocklink.errors import BadInput
 from blocklink.settings import Settings
-from blocklink.station.status import REGISTER
-from blocklink.text import format_duration, printable
+from blocklink.text import Words, format_duration, printable
 from blocklink.web.client import Client, Unreachable
 
 WAIT_FOR_STATIONS = 20.0
@@ -38,16 +37,13 @@ class Attachment:
     def objections(self, scenario: Scenario) -> list[str]:
         """Why the scenario cannot be run on these stations."""
         found = [*self._wrong_instruments(scenario)] or [*self._wrong_settings(scenario)]
-        if REGISTER.name in _indications_read_by(scenario):
-            found.append(f"it reads {REGISTER.name}, and a running station's register is not wiped")
+        if kept := NEVER_WIPED & _indications_read_by(scenario):
+            found.append(f"it reads {min(kept)}, and a running station's books are not wiped")
         objections = [f"{scenario.name}: {printable(objection)}" for objection in found]
-        if LINE not in self._clients:
-            objections += [
-                f"{scenario.name}:{step.line_number}: '{printable(step.text)}' needs a line "
-                "between the stations, and its address after --line"
-                for step in scenario.steps
-                if isinstance(step.action, Do) and LINE in step.action.targets
-            ]
+        for step in scenario.steps:
+            if isinstance(step.action, Do) and (against := self._against(step.action)):
+                where = f"{scenario.name}:{step.line_number}"
+                objections.append(f"{where}: '{printable(step.text)}' {against}")
         return objections
 
     def start(self, scenario: Scenario) -> LiveRig:
@@ -68,6 +64,13 @@ class Attachment:
             starter.settle()
             on_failure.pop_all()
         return rig
+
+    def _against(self, action: Do) -> str:
+        if LINE in action.targets and LINE not in self._clients:
+            return "needs a line between the stations, and its address after --line"
+        if Words(action.command).verb == "correct":
+            return "would strike out an entry in a running station's own register"
+        return ""
 
     def _wait_for(self, name: str, give_up_at: float) -> dict[str, Any]:
         client, has_said = self._clients[name], False

@@ -7,10 +7,11 @@ from blocklink.bench.live_rig import LiveRig
 from blocklink.bench.rig import ENDS, LINE
 from blocklink.bench.simulator import Simulator
 from blocklink.errors import BadInput
-from blocklink.station.status import LINK_COUNTERS, REGISTER
+from blocklink.station.status import LINK_COUNTERS
 from blocklink.text import printable
 
 LINK_COUNTS = frozenset(counter.name for counter in LINK_COUNTERS)
+NEVER_WIPED = frozenset({"register_entries", "authority_count", "private_number"})
 _ATTEMPTS = 3
 
 
@@ -24,7 +25,7 @@ class Starter:
                 end: {
                     name: value
                     for name, value in model.indications(end).items()
-                    if name != REGISTER.name  # the register is never wiped
+                    if name not in NEVER_WIPED
                     and (name not in LINK_COUNTS or (name in counts and value == 0))
                 }
                 for end in ENDS

@@ -8,7 +8,7 @@ from blocklink.errors import BadInput
 from blocklink.text import quoted
 
 _ADDRESS = re.compile(
-    r"(?:http://)?(?:(?:\[([0-9a-f:.]+)\]|((?:[a-z0-9_-]{1,63}\.?){0,8}+)):)?([0-9]{1,5})/?"
+    r"(?:http://)?(?:(?:\[([0-9a-f:.]+)\]|((?:[a-z0-9_-]{1,63}(?:\.|(?=:)))*)):)?([0-9]{1,5})/?"
 )
 
 

@@ -1,11 +1,13 @@
 """A station's panel, or the line's faults, as coloured text."""
 
 from collections.abc import Mapping
+from math import ceil
 from typing import Any
 
 from prompt_toolkit.formatted_text import StyleAndTextTuples
 
 from blocklink.cli.console.orders import readings
+from blocklink.station import declared_indications
 from blocklink.text import printable
 
 _DIM = "ansibrightblack"
@@ -16,20 +18,24 @@ _COLOURS = {
     **dict.fromkeys(("yellow", "flickering"), _YELLOW),
     **dict.fromkeys(("off", "down", "none"), _DIM),
 }
-_CELL = 26
+_TAB = 13
 
 
 def draw(state: Mapping[str, Any], width: int) -> StyleAndTextTuples:
     heading = " - ".join(state[key] for key in ("title", "instrument") if key in state)
     drawn: StyleAndTextTuples = [("bold", printable(f"-- {heading} ").ljust(width - 1, "-"))]
     column = width
-    for name, value in readings(state).items():
+    declared = declared_indications(state["instrument"]) if "instrument" in state else {}
+    # Counts go last, and take up room only once they have moved.
+    for name, value in sorted(readings(state).items(), key=lambda item: isinstance(item[1], int)):
         if value == 0:
-            continue  # a count takes up room only once it has moved
+            continue
         colour = _COLOURS.get(str(value).removeprefix("flashing_"), "")
         blink = " blink" if str(value).startswith("flashing_") else ""
         words = printable(f" {name} {value}")
-        size = (len(words) + 2 + _CELL - 1) // _CELL * _CELL
+        # Room for its longest value, so that no lamp moves when another changes.
+        values = (*declared[name].values, str(value)) if name in declared else (str(value),)
+        size = ceil((len(name) + max(map(len, values)) + 4) / _TAB) * _TAB
         if column + size > width:
             drawn.append(("", "\n"))
             column = 0
