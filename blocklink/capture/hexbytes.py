@@ -30,6 +30,7 @@ _GAP = re.compile(r"[\s,;:|'\"-]+")
 _DIGITS = re.compile(r"[0-9a-fA-F]+")
 _SIGN_EXTENDED = re.compile(r"(?i)ffffff[89a-f][0-9a-f]")  # a signed char, printed as a long
 _PYTHON_BYTES = re.compile(r"\s*(?:bytearray\()?(b'.*'|b\".*\")\)?\s*")
+_ONLY_BYTES = re.compile(r"\s*+(?:[0-9a-fA-F]{2} )*+[0-9a-fA-F]{0,2}\s*")
 _WORD = re.compile(r"\s*((?:[0-9a-fA-F]{2})+)(?=[\s|-]|$)-?")
 
 
@@ -168,6 +169,8 @@ def leading_words(text: str) -> list[tuple[bytes, str]]:
 
 def split_text_column(text: str, *, swapped: bool = False) -> bytes | None:
     """The bytes of a row that ends by showing them again as text, which may well look like hex."""
+    if _ONLY_BYTES.fullmatch(text):
+        return None
     data = b""
     for word, column in leading_words(text):
         data += word[::-1] if swapped else word

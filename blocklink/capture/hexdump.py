@@ -10,7 +10,11 @@ from blocklink.capture.hexbytes import NotHex, leading_words, split_text_column
 from blocklink.errors import BadInput
 from blocklink.text import quoted
 
-_ROW = re.compile(r"(\s*)(?:0x(?=\w+:))?([0-9a-f]{3,16})(h?:|h)?(?:\s(.*))?", re.IGNORECASE)
+_ROW = re.compile(
+    r"(\s*)(?:0x(?=\w+:))?([0-9a-f]{3,16}|[0-9a-f]{2}(?=:\s[^:]*$))(h?:|h)?(?:\s(.*))?",
+    re.IGNORECASE,
+)
+_ONE_GAP = re.compile(r"^\s+\w+(?: \w|$)")
 _TWO_BYTES = re.compile(r"\b[0-9a-f]{2} [0-9a-f]{2}\b", re.IGNORECASE)
 _MOST_REPEATED = 2**24  # bytes that one `*` may stand for
 
@@ -82,7 +86,10 @@ class Dump:
 
     def _is_offset(self, offset: str, rest: str) -> bool:
         first = rest.split()[0]
-        if len(offset) < 4 or len(first) == len(offset) or not re.match(r"[0-9a-fA-F]{2}", first):
+        one_of_many = len(first) == len(offset) and not (
+            rest[0].isspace() and _ONE_GAP.search(rest)
+        )
+        if len(offset) < 4 or one_of_many or not re.match(r"[0-9a-fA-F]{2}", first):
             return False
         if len(offset) == self._width:
             return True

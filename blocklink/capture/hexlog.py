@@ -22,8 +22,8 @@ _A_DAY = 86_400
 _INVISIBLE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\ufeff\u200b-\u200f\x1a]")
 _SPACES = dict.fromkeys(map(ord, "\xa0\udca0\u202f"), " ")
 _DECORATION = re.compile(
-    r"""\s*(?:
-        (?:\#(?![0-9a-f]{2}\s*\#)|//|;|```|=~=~).* | [-=_ ]*       # comments and rules
+    r"""\s*+(?:
+        (?:\#(?![0-9a-f]{2}\s*\#|\d)|//|;|```|=~=~).* | [-=_ ]*+      # comments and rules
       | (?:offset\S*\s+(?:bytes\b.*|00\ 01\ .*)) | (?:label|path):\ .*  # headings of dumps
     )""",
     re.IGNORECASE | re.VERBOSE,
@@ -44,15 +44,16 @@ _PREFIX = re.compile(
     )[\])"]?(?:\s*[:,;=]|\s+-(?=\s|$))*""",
     re.IGNORECASE | re.VERBOSE,
 )
-_LABEL = re.compile(
-    r"\s*(?:\[[^\]]*[g-wyz][^\]]*\]|[^:=\\]*[g-wyz][^:=\\]*[:=]|\[\d{3,}\]|\d{3,}:)", re.I
-)
+# A label has a letter that no hex has.
+_LABEL = re.compile(r"(?i)\s*(?:\[(?=[^\]]*[g-wyz])[^\]]*\]|(?=[^:=]*[g-wyz])[^:=\\]*[:=])")
+_COUNTER = re.compile(r"^\s*(?:\#?\d+[:.)]|\#\d+|\[\d+\])\s+(?=[^:\[\#]+$)")
 _MUCH_HEX = re.compile(
     r"(?i)(?:(?:\b|x)[0-9a-f]{2}h?\b[^0-9a-f\n]{1,3}0?x?){4}|\b[0-9a-f]{16}|b7\W{0,3}(?:0?x)?1c"
     r"|(?:\b[0-9a-f]{3,6}\b\W+){3}"
 )
 _CODE_AROUND = re.compile(
-    r"/\*.*?\*/|\s(?://|\#\s).*|^[\w\s*]+(?:\[\w*\])?\s*=\s*(?=[{\[(]|b?['\"]|$)", re.IGNORECASE
+    r"/\*.{0,200}?\*/|\s(?://|\#\s).*|^[\w\s*]++(?:\[\w*\])?\s*=\s*(?=[{\[(]|b?['\"]|$)",
+    re.IGNORECASE,
 )
 
 
@@ -140,6 +141,7 @@ class _Log:
             yield self._context._replace(data=data)
 
     def _read_bytes(self, text: str) -> bytes:
+        text = _COUNTER.sub("", text)
         if with_column := split_text_column(text):
             return with_column
         try:

@@ -89,15 +89,17 @@ class Transcript:
         telegram, rejection, remark = verdict
         if telegram is None:
             return f"REJECTED {rejection}: {remark}: {_spell(packet.data)}"
-        heading, says = words.heading(telegram), words.describe(telegram)
+        heading = words.heading(telegram)
         if rejection:
-            return f"{heading}  REJECTED {rejection}: {remark} ({says})"
+            return f"{heading}  REJECTED {rejection}: {remark} ({words.describe(telegram)})"
         before = self._believed.get((packet.port, telegram.source))
         self._believed[packet.port, telegram.source] = telegram
         if self._changes_only and before:
             says = words.changes(before, telegram) or (
                 "good, no change" if always or remark else ""
             )
+        else:
+            says = words.describe(telegram)
         return says and f"{heading}  {says}{f' ({remark})' if remark else ''}"
 
     def _end_run(self, run: _Run) -> None:

@@ -86,6 +86,8 @@ def changes(before: Telegram, after: Telegram) -> str:
     """`sender idle -> asking, key_in down -> up`, or nothing if both say the same."""
     if before.format != after.format:
         return describe(after)
+    if after._replace(sequence=before.sequence, echo=before.echo) == before:
+        return ""  # nearly always, so it is worth being quick
     old = readings(before)
     return ", ".join(
         f"{name} {old[name]} -> {value}"

@@ -4,6 +4,8 @@ from typing import Annotated
 
 import typer
 
+_HEX_AND_NO_FILE_NAME = r"(?is)^(?!.*\.[a-z]+$)(.*b7\W{0,3}(0?x)?1c|[0-9a-fx\s,:\\-]{8,}$)"
+
 Changes = Annotated[
     bool, typer.Option("--changes", help="Show only what differs from the telegram before.")
 ]
@@ -46,7 +48,7 @@ def command(
     words = " ".join(source)
     # os.path, because pathlib raises for a name as long as a few telegrams.
     is_file = os.path.exists(words)  # noqa: PTH110
-    is_hex = not is_file and re.search(r"(?i)b7\W{0,3}(0?x)?1c|^[0-9a-fx\s,:\\-]{4,}$", words)
+    is_hex = not is_file and re.search(_HEX_AND_NO_FILE_NAME, words)
     name = "standard input" if words == "-" else "the hex" if is_hex else printable(words)
     if len(source) > 1 and not (is_file or is_hex):
         raise BadInput("give one file, or hex; join captures with Wireshark's mergecap")

@@ -54,6 +54,13 @@ STYLES = {
     "Arduino": spelt("{:X}", after=" "),
     "Arduino time stamps": spelt("{:X}", before="10:15:42.123 -> "),
     "Arduino millis": spelt("{:X}", before="81234: "),
+    "numbered lines": "".join(f"{n}: {f.hex(' ')}\n" for n, f in enumerate(FRAMES)),
+    "numbered packets": spelt("{:02X}", before="#12 "),
+    "numbers in brackets": spelt("{:02X}", before="[12] "),
+    "short offsets": dump("{:02X}: {}"),
+    "offsets as wide as the groups": "".join(
+        f"{at:04x}  {STREAM[at : at + 16].hex(' ', 2)}\n" for at in range(0, 84, 16)
+    ),
     "Arduino label": spelt("{:X}", before="Got frame: "),
     "Arduino char": spelt("{:X}").replace("B7 1C", "FFFFFFB7 1C"),
     "RealTerm": spelt("{:02X}", "", '"12/20/2026 10:15:42 AM","', '"'),

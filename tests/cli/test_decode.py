@@ -3,6 +3,7 @@ import subprocess
 
 from tests.capture.traffic import read, telegram
 from tests.capture.tshark import dissect
+from tests.support.broker import Mosquitto
 from tests.support.net import wait_until
 from tests.support.processes import BLOCKLINK, Processes, environment, run_blocklink
 
@@ -78,3 +79,19 @@ def test_monitor_shows_traffic_as_it_comes_and_sends_nothing(tmp_path):
     assert first.endswith("mux, link up: relay3\n") and second.endswith("4 bytes: 'boot'\n")
     assert process.returncode == 0
     assert [p.data for p in read((tmp_path / "m.pcapng").read_bytes())[0]] == [FRAME, b"boot"]
+
+
+def test_monitor_hears_both_directions_through_a_broker(tmp_path):
+    with Mosquitto(tmp_path) as broker, Processes(tmp_path) as processes:
+        url = f"mqtt://127.0.0.1:{broker.port}/bench"
+        for end in "AB":
+            processes.station(end, url)
+        with monitor(url, "--changes") as process:
+            try:
+                routes = set()
+                while routes != {"1>2", "2>1"}:
+                    line = process.stdout.readline()
+                    assert line
+                    routes |= {"1>2", "2>1"} & set(line.split())
+            finally:
+                process.terminate()

@@ -66,7 +66,8 @@ def page(title: str, outcome: str, about: Mapping[str, Child], *body: Child) -> 
     signatures = (tag("span", role) for role in ("Tested by", "Checked by", "Date"))
     footer = tag("footer", tag("p.signatures", *signatures), tag("p.note", _CAUTION))
     content = tag("body", heading, facts({**about, "Made": made}), *body, footer)
-    return f"<!DOCTYPE html>\n{tostring(tag('html', head, content, lang='en'), 'unicode', method='html')}\n"
+    html = tostring(tag("html", head, content, lang="en"), "unicode", method="html")
+    return f"<!DOCTYPE html>\n{html}\n"
 
 
 def _version() -> str:

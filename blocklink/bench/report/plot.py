@@ -10,7 +10,7 @@ from blocklink.bench.report.page import tag
 _WIDTH, _HEIGHT = 480, 232
 _LEFT, _RIGHT, _TOP, _BOTTOM = 58, 470, 34, 190
 _INSET = 24  # keeps the first and last points off the frame
-_WIDE_SPAN = 30  # values this many times apart need a logarithmic scale
+_WIDE_SPAN = 20  # values this many times apart need a logarithmic scale
 _LETTER = 6.5  # about how wide one is
 
 
@@ -61,7 +61,8 @@ def plot(
                 continue
             runs[-1].append((at, y_at(level)))
             if number == 0:
-                figures.append((at, y_at(level) - 8, show(level)))
+                beneath = len(series) > 1 and y_at(level) < _BOTTOM - 18  # clear of the others
+                figures.append((at, y_at(level) + (17 if beneath else -8), show(level)))
         svg.append(_series(number, runs, each.name if len(series) > 1 else ""))
     svg.extend(tag("text.middle.figure", text, x=at, y=y) for at, y, text in _spaced(figures))
     return tag("figure", tag("figcaption", title, tag("span", explanation)), svg)

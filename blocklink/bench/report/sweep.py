@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from blocklink.bench.report.page import facts, page, table, tag, verdict
+from blocklink.bench.report.page import Child, facts, page, table, tag, verdict
 from blocklink.bench.report.plot import Axis, Series, plot
 from blocklink.bench.sweep.measure import Measurement, percentile
 from blocklink.bench.sweep.plan import SUBJECTS, Plan
@@ -30,7 +30,7 @@ _METHOD = {
 
 
 def sweep_report(plan: Plan, results: list[Measurement]) -> str:
-    about = {
+    about: dict[str, Child] = {
         "Conditions": plan.conditions,
         "Length": f"{format_duration(plan.duration)} of virtual time for each value",
         "To repeat": tag("code", _command(plan)),
@@ -93,7 +93,7 @@ def _plots(plan: Plan, results: list[Measurement]) -> list[Element]:
         )
 
     availability = Series("", [result.availability for result in results])
-    failures = Series("", [result.failures_an_hour for result in results])
+    failures = Series("", [r.failures_an_hour if r.availability else None for r in results])
     loss = [
         Series("measured", [result.loss for result in results]),
         Series("predicted", [r.prediction.share if r.prediction else None for r in results]),
@@ -109,7 +109,7 @@ def _plots(plan: Plan, results: list[Measurement]) -> list[Element]:
         ),
         plot(
             "Link failures an hour",
-            "A link that is never up cannot fail",
+            "Not drawn where the link was never up",
             x,
             [failures],
             show_number,

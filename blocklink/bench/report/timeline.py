@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 from blocklink.bench.rig import ENDS, HISTORY_LENGTH, LINE
 from blocklink.bench.runner import Result
-from blocklink.capture.words import relay_states
+from blocklink.capture.words import relay_states, relay_word
 from blocklink.station import Event
-from blocklink.station.status import LINK_COUNTERS, STATUS
+from blocklink.station.status import LINK_COUNTERS, REGISTER, STATUS
 
 LINK, PANEL, RELAYS = GROUPS = "link", "panel", "relays sent"
 MOST_MOMENTS = 400
 
 _AT_ONCE = 0.005  # changes closer than this are drawn together
 _LINK_ROWS = {indication.name for indication in STATUS}
-_NOT_EVENTS = {indication.name for indication in LINK_COUNTERS}
+_NOT_EVENTS = {indication.name for indication in (*LINK_COUNTERS, REGISTER)}
 
 
 class Row(NamedTuple):
@@ -96,7 +96,11 @@ class Timeline:
         if name == "relays_heard":
             return {Row(end, LINK, "relay word heard"): f"{value:04X}" if value else "down"}
         if name == "relays_sent":
-            states = relay_states(self._panels[end].name, int(value))
+            instrument = self._panels[end].name
+            states = relay_states(instrument, int(value))
+            for relay_field in relay_word(instrument):
+                if relay_field.codes and states[relay_field.name] in ("up", "down"):
+                    states[relay_field.name] += "_line"  # a direction, not a relay's position
             return {Row(end, RELAYS, relay): state for relay, state in states.items()}
         return {_row(end, name): str(value)}
 

@@ -86,7 +86,7 @@ class _Strip:
         svg.set(
             "aria-label", f"Timing from {self._moments[0].at:.1f}s to {self._moments[-1].at:.1f}s"
         )
-        svg.extend([*self._axis(y), *body, *self._commands(y)])
+        svg.extend([*self._axis(y), *self._commands(y), *body])
         if failed:
             x = self._xs[-1]
             svg.append(tag("path.failure", d=f"M{x:.1f} {self._top - 4:.0f}V{y:.0f}"))
@@ -100,8 +100,8 @@ class _Strip:
         for (left, value), (right, _) in pairwise([*spans, (_RIGHT, "")]):
             if right <= left:
                 continue
-            if value in _AT_REST and not (value == "down" and row.name == "direction"):
-                yield tag("path.dark", d=f"M{left:.1f} {y + _ROW - 2:.1f}H{right:.1f}")
+            if value in _AT_REST:
+                yield tag("path.dark", d=f"M{left:.1f} {y + _ROW / 2:.1f}H{right:.1f}")
                 continue
             yield tag(
                 f"g.bar.{_style(row, value)}",

@@ -136,25 +136,24 @@ class _Run:
 
     def work_relays(self, until: float) -> list[float]:
         """How long each change of a relay took to show at the far end."""
-        rig, responses = self.rig, []
+        rig = self.rig
+        responses: list[float] = []
         while True:
             self.wait(min(self._pause(), until - rig.now))
             if rig.now >= until or not self.wait(until - rig.now, self._is_up):
                 return responses
             near, far = self._random.sample(ENDS, 2)
-            position = "down" if rig.indications(near)["in1"] == "up" else "up"
-            rig.do([near], f"relay 1 {position}")
-            began = rig.now
+            position, began = self._move_relay(near), rig.now
             if self.wait(until - began, partial(self._repeats, far, position)):
                 responses.append(rig.now - began)
 
     def let_the_line_empty(self) -> None:
-        self.wait(3 * self._cycle)  # an overtaken telegram waits for the next
-        while_held = (1 - self._amount("drop")) or 1
-        self.wait(min(20 / while_held, 10_000) * self._cycle if self._amount("reorder") else 0)
+        self.rig.do([LINE], "drop 0%")  # an overtaken telegram waits for the next to pass
+        self.wait(3 * self._cycle)
         flights = (channel.in_flight for channel in self.rig.line.channels.values())
         last = max((flight[-1][0] for flight in flights if flight), default=self.rig.now)
         self.wait(max(0, last - self.rig.now) + self._cycle)
+        self._apply_faults()
 
     def cut_and_mend(self, cuts: int, patience: float) -> tuple[list[float], list[float]]:
         """How long both ends took to notice each cut, and to be up again once it was mended."""
@@ -162,6 +161,8 @@ class _Run:
         recoveries: list[float] = []
         hopeless = [inf] * _MOST_FAILED_RECOVERIES
         while len(recoveries) < cuts and recoveries[-len(hopeless) :] != hopeless:
+            # A change is sent early, which shifts one end's cycle against the other's.
+            self._move_relay(self._random.choice(ENDS))
             self.wait(self._pause())
             was_up = self._is_up()
             self.rig.do([LINE], "cut")
@@ -174,6 +175,11 @@ class _Run:
             recoveries.append(self._time_until(self._is_up, patience))
         return detections, recoveries
 
+    def _move_relay(self, end: str) -> str:
+        position = "down" if self.rig.indications(end)["in1"] == "up" else "up"
+        self.rig.do([end], f"relay 1 {position}")
+        return position
+
     def _time_until(self, condition: Callable[[], bool], patience: float) -> float:
         began = self.rig.now
         return self.rig.now - began if self.wait(patience, condition) else inf
@@ -181,9 +187,6 @@ class _Run:
     def _pause(self) -> float:
         """Random, so that what follows falls anywhere in the stations' cycles."""
         return self._random.uniform(5, 15) * self._cycle
-
-    def _amount(self, fault: str) -> float:
-        return self._point.faults[fault].amount if fault in self._point.faults else 0
 
     def _apply_faults(self) -> None:
         for fault in self._point.faults.values():

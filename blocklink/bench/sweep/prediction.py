@@ -21,8 +21,8 @@ def predict_loss(point: Point, sent: int) -> Prediction | None:
     if amount.get("baud", math.inf) < (point.settings.baud or math.inf):
         return None
     repeated = amount.get("duplicate", 0)
-    line_rate = amount.get("baud", point.settings.baud or math.inf)
-    if (1 + repeated) * 10 * SIZE / point.settings.cycle > 0.9 * line_rate and repeated:
+    load = (1 + repeated) * point.settings.telegram_time / point.settings.cycle
+    if repeated and ("baud" in amount or load > 0.9):
         return None  # the copies may fill the line
     garbled = 1 - (1 - amount.get("ber", 0)) ** (8 * SIZE)
     every_copy_garbled = (1 - repeated) * garbled + repeated * garbled**2

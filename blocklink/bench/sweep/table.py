@@ -92,6 +92,8 @@ def findings(plan: Plan, results: list[Measurement]) -> list[str]:
         said.append("The link failed at every value.")
     if dead := [result for result in results if result.availability == 0]:
         said.append(f"It was never up at {labels(dead)}.")
+    if stuck := [result for result in results if result.availability and inf in result.recoveries]:
+        said.append(f"It did not always recover from a cut at {labels(stuck)}.")
     tolerance = f"the {CONFIDENCE:.2%} range of the binomial prediction"
     for result in results:
         if result.prediction and not result.loss_is_as_predicted:
