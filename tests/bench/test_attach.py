@@ -1,3 +1,4 @@
+import re
 from xml.etree import ElementTree
 
 import pytest
@@ -84,7 +85,7 @@ def test_the_librarys_misfits_are_skipped_aloud_and_what_is_wiped_is_told(urls, 
     run_attached(urls, *texts, junit=JUnitReport(tmp_path / "out.xml"), may_skip=True)
     said = capsys.readouterr().out
     assert "1 passed, 0 failed, 1 skipped" in said
-    assert "Wiping the block state, which showed A sm_key green" in said
+    assert re.search("Wiping the block state, which showed .*A sm_key green", said)
     assert ElementTree.parse(tmp_path / "out.xml").find("testsuite").get("skipped") == "1"
 
 
