@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import asdict
 from random import Random
-from time import time
 from typing import Any
 
 from blocklink.runtime.driver import Listener, event_as_json, wall_time
@@ -19,7 +18,8 @@ _RECENT_MOVEMENTS = 100
 class Journal(Listener):
     """The line's. It stops when it is full, since a scenario can lose its end but not its start."""
 
-    def __init__(self) -> None:
+    def __init__(self, now: float) -> None:
+        self._began = now
         self._recent: deque[Event] = deque(maxlen=_RECENT_EVENTS)
         self._entries: list[Event] = []
         self._kept = {"command", "refused"}
@@ -36,17 +36,17 @@ class Journal(Listener):
         """As `recorder.write_scenario` takes it."""
         epoch = wall_time(0)
         return {
+            "began": epoch + self._began,
             "entries": [(epoch + event.at, event.name, event.value) for event in self._entries],
             "full": len(self._entries) >= MOST_ENTRIES,
         }
 
 
 class StationJournal(Journal):
-    def __init__(self, station: Station) -> None:
-        super().__init__()
+    def __init__(self, station: Station, now: float) -> None:
+        super().__init__(now)
         self._movements: deque[dict[str, Any]] = deque(maxlen=_RECENT_MOVEMENTS)
         self._station = station
-        self._began = time()
         shown = [indication.name for indication in station.panel.indications]
         self._kept |= {"link", *shown}
         blank = Station(station.panel, station.end, station.settings, now=0, entropy=Random(0))
@@ -67,7 +67,7 @@ class StationJournal(Journal):
     def movements(self) -> dict[str, Any]:
         """Trains and resets for the track diagram, and the time from which none is missing."""
         kept = list(self._movements)
-        since = kept[0]["time"] if len(kept) == _RECENT_MOVEMENTS else self._began
+        since = kept[0]["time"] if len(kept) == _RECENT_MOVEMENTS else wall_time(self._began)
         return {"since": since, "list": kept}
 
     def recording(self) -> dict[str, Any]:

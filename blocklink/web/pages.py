@@ -22,7 +22,7 @@ def add_pages(app: web.Application, driver: Driver) -> None:
     if isinstance(driver, StationDriver):
         journal: Journal = _add_station_routes(app, driver)
     else:
-        journal = Journal()
+        journal = Journal(monotonic())
         _add_json(app, "/ui/description", describe_line)
         _add_json(app, "/ui/view", dict)
     driver.listeners.append(journal)
@@ -32,7 +32,8 @@ def add_pages(app: web.Application, driver: Driver) -> None:
 
 def _add_station_routes(app: web.Application, driver: StationDriver) -> StationJournal:
     station = driver.station
-    journal, telegrams, situation = StationJournal(station), TelegramLog(), Situation(station)
+    journal = StationJournal(station, monotonic())
+    telegrams, situation = TelegramLog(), Situation(station)
     driver.listeners += [telegrams, situation]
 
     def view() -> dict[str, Any]:

@@ -76,6 +76,9 @@ def _doubts(recordings: Recordings, entries: list[Entry]) -> Iterator[str]:
             yield f"Station {end}'s steps are not here (add them to work a whole train)"
         elif not recordings[end]["began_at_rest"]:
             yield f"Station {end} started from a stored state, and the replay starts at rest"
+    first_step = next((entry.at for entry in entries if entry.name in _COMMANDS), inf)
+    if any(recording["began"] > first_step for recording in recordings.values()):
+        yield "A process was started after the first step, and may have lost earlier ones"
     faults = (parse_line_command(str(e.value))[1] for e in entries if e.target == LINE)
     if any(fault.name in _BY_CHANCE or fault.jitter for fault in faults):
         yield "A line fault here strikes by chance"

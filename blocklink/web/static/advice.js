@@ -24,7 +24,9 @@ export function advice(station, openPaperWorking) {
   let busy = false;
 
   async function send(command) {
-    const known = ACTIONS.find(([pattern, question]) => pattern.test(command) && question in station.description.questions);
+    const known = ACTIONS.find(
+      ([pattern, question]) => pattern.test(command) && question in station.description.questions,
+    );
     const mine = { question: known?.[1], effect: known?.[2], at: performance.now() };
     if (!command.startsWith("release")) action = mine;
     const answer = await station.command(command);

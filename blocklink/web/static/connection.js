@@ -60,7 +60,8 @@ export class Connection {
 
   /** Resolves to `{reply}` or `{error}`. Nothing is kept to be sent later. */
   command(command) {
-    if (this.#socket?.readyState !== WebSocket.OPEN) return Promise.resolve({ error: "there is no connection" });
+    if (this.#socket?.readyState !== WebSocket.OPEN)
+      return Promise.resolve({ error: "there is no connection" });
     const id = this.#nextId++;
     this.#socket.send(JSON.stringify({ id, command }));
     return new Promise((resolve) => this.#awaited.set(id, resolve));
@@ -80,15 +81,38 @@ export class Connection {
     const history = await fetchJson(`${this.base}ui/events`);
     this.#eventWatchers.forEach((watcher) => watcher(history, true));
 
-    const socket = new WebSocket(new URL(`${this.base}api/events`, location).href.replace("http", "ws"));
+    const socket = new WebSocket(
+      new URL(`${this.base}api/events`, location).href.replace("http", "ws"),
+    );
     this.#socket = socket;
     socket.onmessage = ({ data }) => this.#take(JSON.parse(data));
     socket.onclose = () => this.#drop();
+    await Promise.race([
+      new Promise((settle) => (socket.onopen = socket.onerror = settle)),
+      pause(GIVE_UP_AFTER),
+    ]);
+    if (socket.readyState !== WebSocket.OPEN) return;
     while (this.#socket === socket) {
-      const overdue = setTimeout(() => this.#tell({ overdue: true }), DARK_AFTER);
-      this.view = await fetchJson(`${this.base}ui/view`).finally(() => clearTimeout(overdue));
-      this.#tell({ overdue: false });
+      await this.#poll();
       await pause(POLL_EVERY);
+    }
+  }
+
+  /** The socket can die unnoticed while requests get through, so it must answer too, with anything. */
+  async #poll() {
+    const timers = [
+      setTimeout(() => this.#tell({ overdue: true }), DARK_AFTER),
+      setTimeout(() => this.#drop(), GIVE_UP_AFTER),
+    ];
+    try {
+      const [view, answer] = await Promise.all([
+        fetchJson(`${this.base}ui/view`),
+        this.command(""),
+      ]);
+      this.view = answer.status ? view : null;
+      this.#tell({ overdue: false });
+    } finally {
+      timers.forEach(clearTimeout);
     }
   }
 
@@ -100,7 +124,8 @@ export class Connection {
     }
     this.#state = { ...message, ...message.controls };
     this.#tell();
-    if (message.events.length) this.#eventWatchers.forEach((watcher) => watcher(message.events, false));
+    if (message.events.length)
+      this.#eventWatchers.forEach((watcher) => watcher(message.events, false));
   }
 
   #drop() {

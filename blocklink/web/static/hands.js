@@ -19,11 +19,17 @@ export function workFace(face, controls, send) {
 
   function operate(element) {
     const { latch, control, active } = element.dataset;
-    if (latch) return send(`${element.getAttribute("aria-pressed") === "true" ? "release" : "hold"} ${latch}`);
-    const leaves = element.getAttribute("role") === "switch" && element.getAttribute("aria-checked") === "true";
+    if (latch)
+      return send(
+        `${element.getAttribute("aria-pressed") === "true" ? "release" : "hold"} ${latch}`,
+      );
+    const leaves =
+      element.getAttribute("role") === "switch" && element.getAttribute("aria-checked") === "true";
     if (control === "power") return send(leaves ? "power off" : "power on");
     const { verb, positions } = controls[control];
-    return send(`${verb} ${control} ${leaves ? positions.find((other) => other !== active) : active}`);
+    return send(
+      `${verb} ${control} ${leaves ? positions.find((other) => other !== active) : active}`,
+    );
   }
 
   const button = (event) => event.target.closest("[data-press]");
@@ -35,7 +41,10 @@ export function workFace(face, controls, send) {
     byTouch = event.pointerType === "touch";
     if (event.button === 0) press(event.pointerId, button(event));
   });
-  face.addEventListener("pointerup", (event) => byTouch && control(event) && operate(control(event)));
+  face.addEventListener(
+    "pointerup",
+    (event) => byTouch && control(event) && operate(control(event)),
+  );
   for (const ending of ["pointerup", "pointercancel"]) {
     addEventListener(ending, (event) => letGo(event.pointerId));
   }

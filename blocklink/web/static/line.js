@@ -8,8 +8,14 @@ const DIRECTIONS = { "": "Both ways", "a>b": "A → B", "b>a": "B → A" };
 function inForce(faults) {
   const [up, down] = [faults["a>b"], faults["b>a"]];
   const oneWay = (direction, other) =>
-    faults[direction].filter((fault) => !other.includes(fault)).map((fault) => `${DIRECTIONS[direction]}: ${fault}`);
-  return [...up.filter((fault) => down.includes(fault)), ...oneWay("a>b", down), ...oneWay("b>a", up)];
+    faults[direction]
+      .filter((fault) => !other.includes(fault))
+      .map((fault) => `${DIRECTIONS[direction]}: ${fault}`);
+  return [
+    ...up.filter((fault) => down.includes(fault)),
+    ...oneWay("a>b", down),
+    ...oneWay("b>a", up),
+  ];
 }
 
 export function lineControls(line) {
@@ -29,15 +35,25 @@ export function lineControls(line) {
   const { restore, ...faults } = line.description.faults;
   const controls = Object.entries(faults).map(([example, meaning]) => {
     const [name, amount] = example.split(" ");
-    const field = amount && html("input", { value: amount, "aria-label": `Amount of ${name}`, autocomplete: "off" });
+    const field =
+      amount &&
+      html("input", { value: amount, "aria-label": `Amount of ${name}`, autocomplete: "off" });
     const apply = () => send(`${direction.value}: ${name} ${field?.value ?? ""}`);
-    return form({ title: meaning, "data-fault": name }, apply, html("button", {}, name === "ber" ? "BER" : sentence(name)), field);
+    return form(
+      { title: meaning, "data-fault": name },
+      apply,
+      html("button", {}, name === "ber" ? "BER" : sentence(name)),
+      field,
+    );
   });
 
   line.watch((state) => {
     const set = state ? Object.values(state.faults).flat() : [];
     for (const control of controls) {
-      control.classList.toggle("active", set.some((fault) => fault.split(" ")[0] === control.dataset.fault));
+      control.classList.toggle(
+        "active",
+        set.some((fault) => fault.split(" ")[0] === control.dataset.fault),
+      );
     }
     redraw(active, state && inForce(state.faults), (list) =>
       list?.length ? list.map((fault) => html("mark", {}, fault)) : list && "No faults on the line",
@@ -47,7 +63,13 @@ export function lineControls(line) {
   return html(
     "section",
     { class: "card line", id: "line", "aria-label": "Line faults" },
-    html("header", {}, html("h2", {}, "Line faults"), direction, button("Restore", () => send("restore"), { title: restore, class: "restore" })),
+    html(
+      "header",
+      {},
+      html("h2", {}, "Line faults"),
+      direction,
+      button("Restore", () => send("restore"), { title: restore, class: "restore" }),
+    ),
     active,
     html("div", { class: "faults" }, controls),
     problem,

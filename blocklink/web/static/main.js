@@ -21,7 +21,7 @@ function masthead(stations) {
     stations.length > 0 && [
       preference("Lamps in words", (on) => document.body.classList.toggle("lamps-in-words", on)),
       preference("Mute", mute),
-      html("a", { href: "ui/scenario", class: "button" }, "Save scenario"),
+      html("a", { href: "ui/scenario", class: "button", download: true }, "Save scenario"),
     ],
   );
 }
@@ -34,7 +34,8 @@ function linkColumn(stations, line, connections) {
   return html(
     "div",
     { class: "link" },
-    stations.length > 0 && html("section", { class: "card gauges", "aria-label": "Link" }, gauges(stations)),
+    stations.length > 0 &&
+      html("section", { class: "card gauges", "aria-label": "Link" }, gauges(stations)),
     line && lineControls(line),
     html("section", { class: "card logs", "aria-label": "Logs" }, logs.bar, logs.panes),
   );
@@ -43,7 +44,9 @@ function linkColumn(stations, line, connections) {
 const description = await fetchUntilAnswered("ui/description");
 const { page } = description;
 const connections =
-  page === "bench" ? await Promise.all(["A/", "B/", "line/"].map(Connection.to)) : [new Connection("", description)];
+  page === "bench"
+    ? await Promise.all(["A/", "B/", "line/"].map(Connection.to))
+    : [new Connection("", description)];
 const line = connections.find(({ name }) => name === "line");
 const stations = connections.filter((connection) => connection !== line);
 const columns = stations.map(stationColumn);

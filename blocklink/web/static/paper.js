@@ -10,10 +10,16 @@ export function commandForm(station, output, { label, action, verb, field }) {
     output.classList.toggle("refused", Boolean(error));
     setText(output, error ? `Refused: ${error}` : sentence(reply));
   }
-  return form({ class: "entry" }, submit, html("label", {}, label, field), html("button", {}, action));
+  return form(
+    { class: "entry" },
+    submit,
+    html("label", {}, label, field),
+    html("button", {}, action),
+  );
 }
 
-export const textField = (attributes) => html("input", { dir: "auto", autocomplete: "off", ...attributes });
+export const textField = (attributes) =>
+  html("input", { dir: "auto", autocomplete: "off", ...attributes });
 
 export function paperSheet(station) {
   const output = html("output");
@@ -23,17 +29,43 @@ export function paperSheet(station) {
     { id: `forms-${station.name}` },
     Object.entries(station.description.authorities)
       .slice(1)
-      .map(([command, meaning]) => html("option", { value: command.replace("authority ", "") }, meaning)),
+      .map(([command, meaning]) =>
+        html("option", { value: command.replace("authority ", "") }, meaning),
+      ),
   );
   const steps = [
     ["Both ends, when the block fails", "Suspend", "suspend", { value: "Link failed" }],
-    ["Sender names the train", "Describe", "describe", { placeholder: "12020 Up Express", required: true }],
+    [
+      "Sender names the train",
+      "Describe",
+      "describe",
+      { placeholder: "12020 Up Express", required: true },
+    ],
     ["Receiver gives a private number", "Give number", "private_number", { value: "Line Clear" }],
-    ["Sender records that number", "Record", "received_number", { placeholder: "36", inputmode: "numeric", required: true }],
-    ["Sender writes the authority", "Issue", "authority", { placeholder: "the usual form", list: forms.id }],
+    [
+      "Sender records that number",
+      "Record",
+      "received_number",
+      { placeholder: "36", inputmode: "numeric", required: true },
+    ],
+    [
+      "Sender writes the authority",
+      "Issue",
+      "authority",
+      { placeholder: "the usual form", list: forms.id },
+    ],
     ["Both ends, with the train in and the link up", "Resume", "resume"],
   ].map(([label, action, verb, attributes]) =>
-    html("li", {}, commandForm(station, output, { label, action, verb: () => verb, field: attributes && textField(attributes) })),
+    html(
+      "li",
+      {},
+      commandForm(station, output, {
+        label,
+        action,
+        verb: () => verb,
+        field: attributes && textField(attributes),
+      }),
+    ),
   );
   station.watch((state) => {
     const serial = state?.indications.authority_count;

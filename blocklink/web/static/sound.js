@@ -1,7 +1,11 @@
 // The block bell and the buzzers. A browser stays silent until the page has been touched.
 
 const GONG_PITCH = { A: 880, B: 1100 }; // neighbouring bells are told apart by their notes
-const GONG_PARTIALS = [[1, 0.22, 1.3], [2.76, 0.1, 0.6], [5.4, 0.05, 0.25]]; // ratio, level, seconds
+const GONG_PARTIALS = [
+  [1, 0.22, 1.3],
+  [2.76, 0.1, 0.6],
+  [5.4, 0.05, 0.25],
+]; // ratio, level, seconds
 const BUZZERS = ["buzzer", "buzzer1", "buzzer2"];
 
 let audio = null;

@@ -13,20 +13,36 @@ function whySheet(station) {
   const body = html("tbody");
   const answer = (question, unmet) =>
     unmet.length
-      ? html("ul", {}, unmet.map((reason) => html("li", {}, sentence(reason))))
+      ? html(
+          "ul",
+          {},
+          unmet.map((reason) => html("li", {}, sentence(reason))),
+        )
       : `Nothing: ${station.description.questions[question] ?? "the link is up"}`;
   station.watch((state, view) =>
     redraw(body, view?.why ?? {}, (why) =>
-      Object.entries(why).map(([question, unmet]) => row([question.toUpperCase(), answer(question, unmet)])),
+      Object.entries(why).map(([question, unmet]) =>
+        row([question.toUpperCase(), answer(question, unmet)]),
+      ),
     ),
   );
   return html("div", { class: "sheet" }, table(["Operation", "What stands in its way"], body));
 }
 
 function lampSheet(station) {
-  const rows = Object.entries(station.description.indications).map(([name, meaning]) => [name, html("b"), meaning]);
-  station.watch((state) => rows.forEach(([name, value]) => setText(value, words(state?.indications[name] ?? "unknown"))));
-  const body = html("tbody", {}, rows.map((cells) => row(cells)));
+  const rows = Object.entries(station.description.indications).map(([name, meaning]) => [
+    name,
+    html("b"),
+    meaning,
+  ]);
+  station.watch((state) =>
+    rows.forEach(([name, value]) => setText(value, words(state?.indications[name] ?? "unknown"))),
+  );
+  const body = html(
+    "tbody",
+    {},
+    rows.map((cells) => row(cells)),
+  );
   return html("div", { class: "sheet" }, table(["Indication", "Shows", "Meaning"], body));
 }
 
@@ -44,13 +60,26 @@ function bellStrip(station, send) {
   const choice = html(
     "select",
     { "aria-label": "Bell code" },
-    codes.map(([code, meaning]) => html("option", { value: code, selected: code === "2" }, `${code}: ${meaning}`)),
+    codes.map(([code, meaning]) =>
+      html("option", { value: code, selected: code === "2" }, `${code}: ${meaning}`),
+    ),
   );
   station.watch((state) => {
     const code = state?.indications.bell_code ?? "none";
-    setText(heard, code === "none" ? "No bell code heard" : `Heard ${code}: ${meanings.get(code) ?? "not a known code"}`);
+    setText(
+      heard,
+      code === "none"
+        ? "No bell code heard"
+        : `Heard ${code}: ${meanings.get(code) ?? "not a known code"}`,
+    );
   });
-  return form({ class: "bell" }, () => send(`bell ${choice.value}`), heard, choice, html("button", {}, "Ring"));
+  return form(
+    { class: "bell" },
+    () => send(`bell ${choice.value}`),
+    heard,
+    choice,
+    html("button", {}, "Ring"),
+  );
 }
 
 export function stationColumn(station) {
@@ -82,7 +111,12 @@ export function stationColumn(station) {
   const element = html(
     "section",
     { class: "station", id: `station-${station.name}`, "aria-label": `Station ${station.name}` },
-    html("header", {}, html("div", { class: "name-board" }, html("b", {}, station.name), title), sheets.bar),
+    html(
+      "header",
+      {},
+      html("div", { class: "name-board" }, html("b", {}, station.name), title),
+      sheets.bar,
+    ),
     html("div", { class: "desk" }, sheets.panes, lostNotice(station)),
     suspended,
     description.lines > 0 && bellStrip(station, send),

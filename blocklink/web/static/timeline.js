@@ -29,7 +29,9 @@ export function timeline(connections) {
   let entries = [];
   for (const connection of connections) {
     connection.watchEvents((events, afresh) => {
-      const added = events.filter(({ name }) => !UNINTERESTING.test(name)).map((event) => entry(connection.name, event));
+      const added = events
+        .filter(({ name }) => !UNINTERESTING.test(name))
+        .map((event) => entry(connection.name, event));
       const kept = entries.filter(({ source }) => !afresh || source !== connection.name);
       entries = [...added.reverse(), ...kept].sort((a, b) => b.time - a.time).slice(0, KEPT);
       list.replaceChildren(...entries.map(({ element }) => element));

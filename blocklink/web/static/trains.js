@@ -3,7 +3,8 @@
 const farEnd = (end) => (end === "A" ? "B" : "A");
 
 /** The Up line runs from A to B. A single line is called Up whichever way a train runs. */
-export const lineOf = (end, side, lines) => (lines === 1 || (end === "A") === (side === "dispatch") ? "up" : "down");
+export const lineOf = (end, side, lines) =>
+  lines === 1 || (end === "A") === (side === "dispatch") ? "up" : "down";
 
 function fromMovements(movements, lines) {
   const trains = [];
@@ -33,11 +34,22 @@ export const nearestFirst = (trains, end) => [
 ];
 
 function fromIndications(end, shown, lines) {
-  const arrows = end === "A" ? [shown.up_arrow, shown.down_arrow] : [shown.down_arrow, shown.up_arrow];
-  const onLine = (handle) => shown.tol === "red" && shown.buzzer2 === "off" && shown.handle === handle;
-  const red = (arrow, prefix) => shown[arrow] === "red" && (shown.line_free ?? shown[`${prefix}_line_free`]) === "red";
-  const going = red("tgt", "dispatch") || shown.upper_needle === "train_on_line" || arrows[0] === "red" || onLine("train_going_to");
-  const coming = red("tcf", "receive") || shown.lower_needle === "train_on_line" || arrows[1] === "red" || onLine("train_coming_from");
+  const arrows =
+    end === "A" ? [shown.up_arrow, shown.down_arrow] : [shown.down_arrow, shown.up_arrow];
+  const onLine = (handle) =>
+    shown.tol === "red" && shown.buzzer2 === "off" && shown.handle === handle;
+  const red = (arrow, prefix) =>
+    shown[arrow] === "red" && (shown.line_free ?? shown[`${prefix}_line_free`]) === "red";
+  const going =
+    red("tgt", "dispatch") ||
+    shown.upper_needle === "train_on_line" ||
+    arrows[0] === "red" ||
+    onLine("train_going_to");
+  const coming =
+    red("tcf", "receive") ||
+    shown.lower_needle === "train_on_line" ||
+    arrows[1] === "red" ||
+    onLine("train_coming_from");
   return [going && end, coming && farEnd(end)]
     .filter(Boolean)
     .map((from) => ({ id: from, from, line: lineOf(from, "dispatch", lines) }));
@@ -49,7 +61,9 @@ export function findTrains(stations, lines) {
   if (live.length === 2) {
     const since = Math.max(...live.map(({ view }) => view.movements.since));
     const movements = live
-      .flatMap(({ name, view }) => view.movements.list.map((movement) => ({ ...movement, end: name })))
+      .flatMap(({ name, view }) =>
+        view.movements.list.map((movement) => ({ ...movement, end: name })),
+      )
       .filter(({ time }) => time >= since)
       .sort((a, b) => a.time - b.time);
     if (movements.length) return fromMovements(movements, lines);

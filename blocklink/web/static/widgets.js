@@ -2,15 +2,22 @@
 
 import { button, html } from "./dom.js";
 
+let storage = null;
+try {
+  storage = localStorage;
+} catch {
+  // A browser that blocks site data forgets the preferences, and that is all.
+}
+
 /** A button that stays pressed, and is remembered by this browser. */
 export function preference(label, apply) {
   const element = button(label, () => set(element.getAttribute("aria-pressed") !== "true"));
   function set(on) {
     element.setAttribute("aria-pressed", on);
-    localStorage.setItem(label, on);
+    storage?.setItem(label, on);
     apply(on);
   }
-  set(localStorage.getItem(label) === "true");
+  set(storage?.getItem(label) === "true");
   return element;
 }
 

@@ -178,6 +178,19 @@ def test_a_page_goes_dark_without_its_station_and_reconnects(page, bench):
     desks[1].shows("MUX OK: green")
 
 
+def test_a_page_goes_dark_if_only_its_socket_falls_silent(page, bench):
+    silent = False
+
+    def intercept(socket):
+        station = socket.connect_to_server()
+        station.on_message(lambda message: silent or socket.send(message))
+
+    page.route_web_socket("**/api/events", intercept)
+    a, _ = open_desks(page, bench[0].url)
+    silent = True
+    a.shows("MUX OK: unknown")
+
+
 def test_power_off_darkens_every_lamp(page, bench):
     a, _ = open_desks(page, bench[0].url)
     page.get_by_role("button", name="Lamps in words").click()

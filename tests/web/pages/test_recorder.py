@@ -89,6 +89,15 @@ def test_nothing_is_expected_of_a_line_that_fails_by_chance():
     replay(text)
 
 
+def test_nothing_is_expected_once_a_restart_has_lost_steps():
+    bench = WatchedBench("daido-single")
+    bench.follow_guide("A")
+    bench.stations["B"].journal = journal.StationJournal(bench.stations["B"], bench.now)
+    text = saved(bench)
+    assert "may have lost earlier ones" in text
+    assert ": expect" not in text
+
+
 def test_one_station_alone_says_what_is_missing():
     bench = WatchedBench("bpac-single")
     bench.follow_guide("A", reaction=2)

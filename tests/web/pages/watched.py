@@ -14,7 +14,7 @@ BLOCK_INSTRUMENTS = [name for name, panel in PANELS.items() if panel.lines]
 class _WatchedStation(Station):
     def __init__(self, *arguments, **options):
         super().__init__(*arguments, **options)
-        self.situation, self.journal = Situation(self), StationJournal(self)
+        self.situation, self.journal = Situation(self), StationJournal(self, options["now"])
 
     def transmit(self, now):
         if frame := super().transmit(now):
@@ -32,7 +32,7 @@ class WatchedBench(Simulator):
     def __init__(self, instrument, seed=0, **settings):
         pair = Pair(PANELS[instrument], PANELS[instrument], Settings.parse(settings))
         super().__init__(pair, seed, dict.fromkeys("AB", _WatchedStation))
-        self._line_journal = Journal()
+        self._line_journal = Journal(self.now - 1)
 
     def give(self, target, *commands):
         """Whether all were obeyed."""

@@ -4,7 +4,8 @@ import { key, pushButton, rotary } from "./controls.js";
 import { arrowhead, counter, gong, lamp } from "./indicators.js";
 import { at, box, disc, groove, legend, paint, path, plate, sheet } from "./metalwork.js";
 
-const TILES = [1, 2, 3, 4, 5, 6, 7].map((n) => `M${12 + n * 52} 36V192`).join("") + "M12 88H428M12 140H428";
+const TILES =
+  [1, 2, 3, 4, 5, 6, 7].map((n) => `M${12 + n * 52} 36V192`).join("") + "M12 88H428M12 140H428";
 
 function directionSwitch(x, y) {
   const knob = [
@@ -16,7 +17,14 @@ function directionSwitch(x, y) {
     at(x, y, {}, disc(37, { fill: paint("chrome"), class: "edged" })),
     plate(x - 50, y - 42, 44, "DOWN"),
     plate(x + 50, y - 42, 44, "UP"),
-    rotary(x, y, "direction", "Direction switch", { angles: { down: -48, up: 48 }, spread: 94, radii: [84, 84] }, knob),
+    rotary(
+      x,
+      y,
+      "direction",
+      "Direction switch",
+      { angles: { down: -48, up: 48 }, spread: 94, radii: [84, 84] },
+      knob,
+    ),
     legend(x, y + 53, "DIRECTION SWITCH"),
   ];
 }
@@ -25,7 +33,12 @@ export function auto({ fitted }) {
   const controlling = fitted.has("control direction");
   return [
     sheet(0, 0, 440, 450, "steel"),
-    plate(220, 17, 320, `DIRECTION OF TRAFFIC · ${controlling ? "CONTROLLING" : "CONTROLLED"} SIDE`),
+    plate(
+      220,
+      17,
+      320,
+      `DIRECTION OF TRAFFIC · ${controlling ? "CONTROLLING" : "CONTROLLED"} SIDE`,
+    ),
     box(12, 36, 416, 156, { fill: "#dfe3d8", class: "edged" }),
     path(TILES, { stroke: "#a9b0a4" }),
     path("M12 114H428", { stroke: "#1b1b1b", "stroke-width": 7 }),
@@ -37,7 +50,10 @@ export function auto({ fitted }) {
     plate(142, 172, 100, "DOWN · B TO A"),
     lamp(70, 250, "signals_normal", "SIGNALS|NORMAL", { r: 12 }),
     controlling
-      ? [directionSwitch(220, 264), lamp(370, 250, "permission", "PERMISSION|FROM B", { r: 12, tint: "green" })]
+      ? [
+          directionSwitch(220, 264),
+          lamp(370, 250, "permission", "PERMISSION|FROM B", { r: 12, tint: "green" }),
+        ]
       : pushButton(220, 250, "permission", "PERMISSION", "green", { r: 19 }),
     groove("M10 334H430"),
     key(46, 386, "sm", "SM KEY"),

@@ -11,7 +11,8 @@ const YELLOW = { tint: "yellow" };
 const LINE_CLEAR = { green: "green", flashing_green: "flashing_green" };
 
 /** Evenly spaced x for `count` parts, centred on the panel. */
-const across = (count, step) => Array.from({ length: count }, (_, n) => MIDDLE + (n - (count - 1) / 2) * step);
+const across = (count, step) =>
+  Array.from({ length: count }, (_, n) => MIDDLE + (n - (count - 1) / 2) * step);
 
 function direction(x, name, label, turn) {
   return [
@@ -43,24 +44,37 @@ function proving({ lines, fitted }) {
     [400, "snoek", "SNOEK"],
   ];
   return [
-    lamps.filter(([x, name]) => x && fitted.has(name)).map(([x, ...rest]) => lamp(x, 190, ...rest, small)),
+    lamps
+      .filter(([x, name]) => x && fitted.has(name))
+      .map(([x, ...rest]) => lamp(x, 190, ...rest, small)),
     lamp(fitted.has("snoek") ? 90 : 76, 190, "lss", "LSS", { r: 6 }),
   ];
 }
 
 function buttons({ lines, fitted }) {
   const cancels = fitted.has("button cancel");
-  const [first, last] = lines === 1 ? [null, ["ackn", "ACKN"]] : [["dispatch_ackn", "TGT|ACKN"], ["receive_ackn", "TCF|ACKN"]];
+  const [first, last] =
+    lines === 1
+      ? [null, ["ackn", "ACKN"]]
+      : [
+          ["dispatch_ackn", "TGT|ACKN"],
+          ["receive_ackn", "TCF|ACKN"],
+        ];
   const row = [first, ["tgt", "TRAIN|GOING TO", "red"], ["bell", "BELL", "black"]];
   if (cancels) row.push(["cancel", "CANCEL", "yellow"], ["cancel_coop", "CANCEL|CO-OP", "green"]);
   const present = [...row, last].filter(Boolean);
   const step = present.length > 5 ? 69 : 80;
-  const x = Object.fromEntries(across(present.length, step).map((place, n) => [present[n][0], place]));
+  const x = Object.fromEntries(
+    across(present.length, step).map((place, n) => [present[n][0], place]),
+  );
   const small = { r: 5, unlabelled: true, ...YELLOW };
   const draw = ([name, label, colour]) =>
     colour
       ? pushButton(x[name], 274, name, label, colour)
-      : [pushButton(x[name], 274, name, label, "black", { latches: false }), lamp(x[name], 243, name, label, small)];
+      : [
+          pushButton(x[name], 274, name, label, "black", { latches: false }),
+          lamp(x[name], 243, name, label, small),
+        ];
   return [
     tie(x.bell - step / 2 - (cancels ? 6 : 0), 241, "bell+tgt", "BELL + TGT", step / 2 - 8),
     cancels && tie(x.bell + step / 2 + 9, 241, "bell+cancel", "BELL + CANCEL", step / 2 - 10),
@@ -73,14 +87,20 @@ function keyBox({ lines, fitted }) {
     key(x, 402, name, label),
     lamp(x, 369, `${name}_key`, label, { r: 5, unlabelled: true }),
   ];
-  const cancelLamp = (x, name, label) => lamp(x, 369, name, label, { r: 5, beside: true, ...YELLOW });
+  const cancelLamp = (x, name, label) =>
+    lamp(x, 369, name, label, { r: 5, beside: true, ...YELLOW });
   return [
     keyWithLamp(46, "sm", "SM KEY"),
     lines === 1 ? keyWithLamp(118, "shunt", "SHUNT KEY") : keyWithLamp(118, "lcb", "LCB KEY"),
     fitted.has("control shunt_release") && key(190, 402, "shunt_release", "SHUNT|RELEASE"),
     fitted.has("button shunt") && pushButton(190, 390, "shunt", "SHUNT", "blue"),
-    lines === 2 && fitted.has("cancel") && [cancelLamp(172, "cancel", "CANCEL"), cancelLamp(258, "cancel_coop", "CO-OP")],
-    fitted.has("cancel_count") && counter(lines === 1 ? 266 : 240, 406, "cancel_count", "CANCELLATIONS"),
+    lines === 2 &&
+      fitted.has("cancel") && [
+        cancelLamp(172, "cancel", "CANCEL"),
+        cancelLamp(258, "cancel_coop", "CO-OP"),
+      ],
+    fitted.has("cancel_count") &&
+      counter(lines === 1 ? 266 : 240, 406, "cancel_count", "CANCELLATIONS"),
     buzzer(342, 405, "buzzer", "BUZZER"),
     gong(400, 393, 22),
     legend(400, 430, "BELL"),
@@ -93,7 +113,9 @@ export function bpac(panel) {
   const working = [
     direction(76, "tgt", "TRAIN GOING TO", 0),
     direction(364, "tcf", "TRAIN COMING FROM", 180),
-    single ? section(MIDDLE, "") : [section(184, "dispatch_", "DISPATCH"), section(256, "receive_", "RECEIVE")],
+    single
+      ? section(MIDDLE, "")
+      : [section(184, "dispatch_", "DISPATCH"), section(256, "receive_", "RECEIVE")],
     proving(panel),
     buttons(panel),
   ];

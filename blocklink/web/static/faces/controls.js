@@ -3,7 +3,12 @@
 import { svg, words } from "../dom.js";
 import { at, box, centred, disc, legend, paint, path, polar, sector, spoken } from "./metalwork.js";
 
-const operable = (role, label, attributes) => ({ role, tabindex: 0, "aria-label": label, ...attributes });
+const operable = (role, label, attributes) => ({
+  role,
+  tabindex: 0,
+  "aria-label": label,
+  ...attributes,
+});
 
 const reach = (width, height) => centred(width, height, { rx: 5, class: "reach" });
 
@@ -51,7 +56,11 @@ export function cap(x, y, name, label, colour, r) {
 export function pushButton(x, y, name, label, colour, { r = 13, latches = true } = {}) {
   const below = y + r + 16;
   const latchY = below + 2 + 11 * label.split("|").length;
-  return [cap(x, y, name, label, colour, r), legend(x, below, label), latches && latch(x, latchY, name, label)];
+  return [
+    cap(x, y, name, label, colour, r),
+    legend(x, below, label),
+    latches && latch(x, latchY, name, label),
+  ];
 }
 
 /** A control of two positions. It is `checked` at position `active`. */
@@ -101,7 +110,10 @@ export function toggle(x, y, name, label, active) {
 
 /** A signal's thumb switch: upright when normal, turned to the right when reversed. */
 export function thumbSwitch(x, y, name, label) {
-  const knob = [path("M-5 15V-11L0-18L5-11V15z", { class: "thumb edged" }), path("M0-14v11", { class: "mark" })];
+  const knob = [
+    path("M-5 15V-11L0-18L5-11V15z", { class: "thumb edged" }),
+    path("M0-14v11", { class: "mark" }),
+  ];
   return [
     legend(x, y - 21, "N", "small"),
     legend(x + 23, y - 8, "R", "small"),
@@ -159,10 +171,14 @@ export function showControls(face, positions, held) {
     const { control, active, angle } = element.dataset;
     const checked = positions[control] === active;
     element.setAttribute("aria-checked", checked);
-    if (checked && angle) face.querySelector(`[data-follows="${control}"]`).style.rotate = `${angle}deg`;
+    if (checked && angle)
+      face.querySelector(`[data-follows="${control}"]`).style.rotate = `${angle}deg`;
   }
   for (const element of face.querySelectorAll("[data-press], [data-latch]")) {
     const buttons = (element.dataset.press ?? element.dataset.latch).split("+");
-    element.setAttribute("aria-pressed", buttons.every((name) => held.includes(name)));
+    element.setAttribute(
+      "aria-pressed",
+      buttons.every((name) => held.includes(name)),
+    );
   }
 }

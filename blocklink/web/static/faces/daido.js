@@ -3,7 +3,20 @@
 import { svg } from "../dom.js";
 import { key, latch, pushButton, rotary, toggle } from "./controls.js";
 import { buzzer, counter, gong, litWindow, swinging } from "./indicators.js";
-import { at, box, disc, groove, legend, paint, path, plate, polar, sector, sheet, telephone } from "./metalwork.js";
+import {
+  at,
+  box,
+  disc,
+  groove,
+  legend,
+  paint,
+  path,
+  plate,
+  polar,
+  sector,
+  sheet,
+  telephone,
+} from "./metalwork.js";
 
 const MIDDLE = 176;
 
@@ -21,14 +34,31 @@ function galvanometer(y) {
       at(0, 22, {}, path(marks.join(""), { stroke: "#222" }), sector(51, 51.6, -40, 40)),
       svg("text", { y: 4, class: "meter-letter", "aria-hidden": "true" }, "G"),
     ),
-    swinging(MIDDLE, y + 22, "galvanometer", "Galvanometer", { on: 32 }, path("M0-52L1.6 0H-1.6z", { fill: "#a01010" })),
-    at(MIDDLE, y, {}, path("M-37 17H37A41 41 0 0 1-37 17z", { fill: "#1a1918" }), disc(41, { fill: paint("glass") })),
+    swinging(
+      MIDDLE,
+      y + 22,
+      "galvanometer",
+      "Galvanometer",
+      { on: 32 },
+      path("M0-52L1.6 0H-1.6z", { fill: "#a01010" }),
+    ),
+    at(
+      MIDDLE,
+      y,
+      {},
+      path("M-37 17H37A41 41 0 0 1-37 17z", { fill: "#1a1918" }),
+      disc(41, { fill: paint("glass") }),
+    ),
   ];
 }
 
 function handle(y) {
   const angles = { train_going_to: -60, line_closed: 0, train_coming_from: 60 };
-  const bands = [[-60, "L", "green"], [0, "N", "white"], [60, "R", "green"]].map(([degrees, letter, colour]) =>
+  const bands = [
+    [-60, "L", "green"],
+    [0, "N", "white"],
+    [60, "R", "green"],
+  ].map(([degrees, letter, colour]) =>
     svg(
       "g",
       { transform: `rotate(${degrees})`, class: `enamel-${colour}` },
@@ -44,11 +74,25 @@ function handle(y) {
     disc(8, { fill: paint("bakelite") }),
   ];
   return [
-    at(MIDDLE, y, {}, disc(74, { fill: paint("chrome"), class: "edged" }), disc(71, { fill: "#232a29" }), bands),
+    at(
+      MIDDLE,
+      y,
+      {},
+      disc(74, { fill: paint("chrome"), class: "edged" }),
+      disc(71, { fill: "#232a29" }),
+      bands,
+    ),
     plate(MIDDLE - 112, y - 48, 66, "TRAIN|GOING TO"),
     plate(MIDDLE, y - 86, 84, "LINE CLOSED"),
     plate(MIDDLE + 119, y - 48, 86, "TRAIN|COMING FROM"),
-    rotary(MIDDLE, y, "handle", "Block handle", { angles, spread: 60, radii: [150, 96, 160] }, lever),
+    rotary(
+      MIDDLE,
+      y,
+      "handle",
+      "Block handle",
+      { angles, spread: 60, radii: [150, 96, 160] },
+      lever,
+    ),
   ];
 }
 

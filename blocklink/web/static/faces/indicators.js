@@ -134,7 +134,9 @@ export function swinging(x, y, name, label, angles, ...drawing) {
 }
 
 export function buzzer(x, y, name, label) {
-  const holes = [-7, -3.5, 0, 3.5, 7].map((dy) => `M${Math.abs(dy) / 2 - 9} ${dy}H${9 - Math.abs(dy) / 2}`);
+  const holes = [-7, -3.5, 0, 3.5, 7].map(
+    (dy) => `M${Math.abs(dy) / 2 - 9} ${dy}H${9 - Math.abs(dy) / 2}`,
+  );
   const element = at(
     x,
     y,

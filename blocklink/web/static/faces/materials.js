@@ -8,7 +8,11 @@ const stops = (list) =>
   );
 const linear = (id, [x2, y2], ...list) => svg("linearGradient", { id, x2, y2 }, stops(list));
 const radial = (id, [cx, cy, r], ...list) => svg("radialGradient", { id, cx, cy, r }, stops(list));
-const [DOWN, ACROSS, ASLANT] = [[0, 1], [1, 0], [1, 1]];
+const [DOWN, ACROSS, ASLANT] = [
+  [0, 1],
+  [1, 0],
+  [1, 1],
+];
 
 /** Black specks, as dense as `depth`: paint, or wood when the frequencies differ. */
 function texture(id, baseFrequency, depth) {
@@ -43,12 +47,19 @@ export function materials() {
     svg(
       "pattern",
       { id: "leds", width: 7, height: 7, patternUnits: "userSpaceOnUse" },
-      svg("path", { d: "M0 0h7v7H0zM3.5 .7a2.8 2.8 0 1 0 .01 0z", "fill-rule": "evenodd", opacity: 0.55 }),
+      svg("path", {
+        d: "M0 0h7v7H0zM3.5 .7a2.8 2.8 0 1 0 .01 0z",
+        "fill-rule": "evenodd",
+        opacity: 0.55,
+      }),
     ),
     texture("stipple", 0.7, 0.3),
     texture("grain", "0.22 0.008", 1.3),
     spilling("halo", svg("feGaussianBlur", { stdDeviation: 4.5 })),
-    spilling("raised", svg("feDropShadow", { dx: 1, dy: 2, stdDeviation: 1.3, "flood-opacity": 0.55 })),
+    spilling(
+      "raised",
+      svg("feDropShadow", { dx: 1, dy: 2, stdDeviation: 1.3, "flood-opacity": 0.55 }),
+    ),
   ];
   return svg("svg", { class: "materials", "aria-hidden": "true" }, svg("defs", {}, definitions));
 }

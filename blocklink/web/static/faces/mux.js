@@ -12,7 +12,11 @@ const pilot = (x, y, name, label, colour) =>
 
 function input([n, x, tier]) {
   const y = 50 + tier * 82;
-  return [pilot(x, y, `in${n}`, `Input ${n}`, "yellow"), toggle(x, y + 33, String(n), `Relay ${n}`, "up"), legend(x, y + 65, String(n))];
+  return [
+    pilot(x, y, `in${n}`, `Input ${n}`, "yellow"),
+    toggle(x, y + 33, String(n), `Relay ${n}`, "up"),
+    legend(x, y + 65, String(n)),
+  ];
 }
 
 function output([n, x, tier]) {
@@ -30,7 +34,14 @@ function output([n, x, tier]) {
       path("M-15 35H11M-15 60H11", { stroke: "#c9ced2", "stroke-width": 2.5 }),
       path("M9 18h8M9 33h8", { stroke: "#e6c873", "stroke-width": 2.5 }),
     ),
-    swinging(x - 15, y + 26, `out${n}`, `Relay ${n} received`, { up: -11, down: 9 }, box(-1, -1.3, 31, 2.6, { fill: "#eef1f3" })),
+    swinging(
+      x - 15,
+      y + 26,
+      `out${n}`,
+      `Relay ${n} received`,
+      { up: -11, down: 9 },
+      box(-1, -1.3, 31, 2.6, { fill: "#eef1f3" }),
+    ),
     box(x - 21, y + 12, 42, 56, { rx: 3, fill: paint("glass") }),
     legend(x, y + 80, String(n)),
   ];

@@ -8,10 +8,18 @@ const LEFT = 446;
 const WIDTH = 114;
 
 const unit = (top, height, title, ...parts) =>
-  at(LEFT, top, { class: "dark" }, sheet(0, 0, WIDTH, height, "slate"), plate(57, 14, 70, title), parts);
+  at(
+    LEFT,
+    top,
+    { class: "dark" },
+    sheet(0, 0, WIDTH, height, "slate"),
+    plate(57, 14, 70, title),
+    parts,
+  );
 
 export function ufsbi() {
-  const status = (y, name, label, tint, when) => lamp(23, y, name, label, { r: 6, beside: true, tint, when });
+  const status = (y, name, label, tint, when) =>
+    lamp(23, y, name, label, { r: 6, beside: true, tint, when });
   return unit(
     0,
     140,
@@ -43,14 +51,23 @@ function resetBox({ fitted }) {
     parts.push(
       counter(57, 42, "reset_count", "RESETS"),
       pushButton(consents ? 31 : 57, 125, "reset", "RESET", "red", { r: 10, latches: false }),
-      lamp(needed ? 84 : consents ? 23 : 30, needed ? 80 : 87, "reset_coop", "CO-OP", { ...small, beside: !needed }),
+      lamp(needed ? 84 : consents ? 23 : 30, needed ? 80 : 87, "reset_coop", "CO-OP", {
+        ...small,
+        beside: !needed,
+      }),
     );
   }
-  if (needed) parts.push(lamp(resets ? 31 : 57, resets ? 80 : 48, "reset_needed", "NEEDED", { r: 6, tint: "red" }));
+  if (needed)
+    parts.push(
+      lamp(resets ? 31 : 57, resets ? 80 : 48, "reset_needed", "NEEDED", { r: 6, tint: "red" }),
+    );
   if (consents) {
     const [x, y] = resets ? [81, 119] : [57, needed ? 106 : 80];
     parts.push(cap(x, y, "reset_coop", "RESET CO-OP", "green", 10));
-    parts.push(legend(x, y + 25, resets ? "CO-OP" : "RESET CO-OP"), latch(x, y + 37, "reset_coop", "RESET CO-OP"));
+    parts.push(
+      legend(x, y + 25, resets ? "CO-OP" : "RESET CO-OP"),
+      latch(x, y + 37, "reset_coop", "RESET CO-OP"),
+    );
   }
   return unit(278, 172, "RESET", parts);
 }

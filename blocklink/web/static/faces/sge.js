@@ -3,7 +3,20 @@
 import { svg } from "../dom.js";
 import { cap, key, latch, rotary } from "./controls.js";
 import { gong, swinging } from "./indicators.js";
-import { at, box, disc, legend, paint, path, plate, polar, screw, sector, telephone, wood } from "./metalwork.js";
+import {
+  at,
+  box,
+  disc,
+  legend,
+  paint,
+  path,
+  plate,
+  polar,
+  screw,
+  sector,
+  telephone,
+  wood,
+} from "./metalwork.js";
 
 const MIDDLE = 160;
 const POSITIONS = [
@@ -22,7 +35,11 @@ function dial(y, name, label, heading) {
       legend(0, -78, text),
     ),
   );
-  const needle = path("M0-64L4.5-8L2 0L6 12H-6L-2 0L-4.5-8z", { fill: "#0d0d0d", stroke: "#f5efdc", "stroke-width": 0.6 });
+  const needle = path("M0-64L4.5-8L2 0L6 12H-6L-2 0L-4.5-8z", {
+    fill: "#0d0d0d",
+    stroke: "#f5efdc",
+    "stroke-width": 0.6,
+  });
   return [
     at(MIDDLE, y, {}, sectors),
     swinging(MIDDLE, y, name, label, angles(42), needle),
@@ -37,13 +54,24 @@ function commutator(y) {
     const [cx, cy] = polar(37, n * 22.5 + 11.25);
     return disc(5.5, { cx, cy, fill: "#141312" });
   });
-  const knob = [knurls, disc(38, { fill: paint("bakelite") }), path("M0-41L7-24H-7z", { fill: "#f5efdc" })];
+  const knob = [
+    knurls,
+    disc(38, { fill: paint("bakelite") }),
+    path("M0-41L7-24H-7z", { fill: "#f5efdc" }),
+  ];
   return [
     at(MIDDLE, y, {}, disc(48, { fill: paint("brass"), class: "edged" })),
     plate(MIDDLE - 81, y - 38, 56, "TRAIN|ON LINE", "brass"),
     plate(MIDDLE, y - 60, 82, "LINE CLOSED", "brass"),
     plate(MIDDLE + 81, y - 38, 56, "LINE|CLEAR", "brass"),
-    rotary(MIDDLE, y, "commutator", "Commutator", { angles: angles(58), spread: 58, radii: [112, 72, 112] }, knob),
+    rotary(
+      MIDDLE,
+      y,
+      "commutator",
+      "Commutator",
+      { angles: angles(58), spread: 58, radii: [112, 72, 112] },
+      knob,
+    ),
     cap(MIDDLE, y, "plunger", "Plunger", "brass", 14),
   ];
 }
@@ -55,7 +83,12 @@ export function sge() {
     wood(42, 0, 236, 9, "moulding"),
     wood(26, 424, 268, 12, "moulding"),
     wood(16, 435, 288, 15, "moulding"),
-    box(50, 30, 220, 254, { rx: 26, fill: paint("brass"), class: "edged", filter: paint("raised") }),
+    box(50, 30, 220, 254, {
+      rx: 26,
+      fill: paint("brass"),
+      class: "edged",
+      filter: paint("raised"),
+    }),
     box(57, 37, 206, 240, { rx: 20, fill: "#f3ecd6", class: "edged" }),
     dial(136, "upper_needle", "Upper needle, train going to", ["TRAIN", "GOING TO"]),
     path("M57 157H263", { stroke: "#3a3222" }),
