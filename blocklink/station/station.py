@@ -12,17 +12,17 @@ from random import Random
 from typing import Any
 
 from blocklink.errors import BadInput, Refused
-from blocklink.instruments import BlockInstrument, Panel, Value, memory
+from blocklink.instruments import BlockInstrument, Instrument, Panel, memory
 from blocklink.link import REASONS, Link, MuxHealth
 from blocklink.settings import Settings
 from blocklink.station import commands, paperwork
 from blocklink.station.desk import Desk
+from blocklink.station.display import Display
 from blocklink.station.equipment import PAYLOAD_START, Equipment
 from blocklink.station.events import Event, Reply
 from blocklink.station.grammar import parse_command
 from blocklink.station.operating import Faults, operate
 from blocklink.station.register import Calendar, Entry, virtual_calendar
-from blocklink.station.status import declared_indications, status_lamps
 
 
 class Station:
@@ -39,9 +39,9 @@ class Station:
         title: str = "",
     ) -> None:
         self.panel, self.end, self.settings = panel, end, settings
-        self.indications: dict[str, Value] = {}
+        self._display = Display(panel)
+        self.indications, self.events = self._display.indications, self._display.events
         self.revision = 0  # steps whenever anything that can be seen changes
-        self.events: list[Event] = []
         self.unsaved: memory.Stored | None = None
         self.deadline = now
         self.powered = True
@@ -49,8 +49,7 @@ class Station:
         self._mux, self._faults = MuxHealth(), Faults()
         self._storage_failed = False
         self._saved = stored
-        self._relays = {"relays_sent": 0, "relays_heard": 0}
-        self._start(stored)
+        self._start(stored, first=settings.sequence_start)
         self._desk = Desk(panel, end, entropy, calendar, title)
         self._desk.register.now = now
         self._desk.open(None if stored is None else memory.section(stored, "desk"))
@@ -59,6 +58,11 @@ class Station:
     @property
     def link(self) -> Link:
         return self._equipment.link
+
+    @property
+    def instrument(self) -> Instrument:
+        """To be read only. A loss of power replaces it."""
+        return self._equipment.instrument
 
     @property
     def positions(self) -> Mapping[str, str]:
@@ -124,7 +128,8 @@ class Station:
         self._settle(now)
 
     def take_events(self) -> list[Event]:
-        events, self.events = self.events, []
+        events = self.events.copy()
+        self.events.clear()
         return events
 
     def command(self, text: str, now: float) -> Reply:
@@ -185,14 +190,16 @@ class Station:
             if power.blank:
                 self._desk.forget_block()
 
-    def _start(self, stored: Mapping[str, Any] | None, blank: bool = False) -> None:
+    def _start(
+        self, stored: Mapping[str, Any] | None, blank: bool = False, first: int | None = None
+    ) -> None:
         block = None
         if stored is not None:
             self._check_ownership(stored)
             memory.load(self._mux, stored, "mux")
             memory.load(self._faults, stored, "faults")
             block = None if blank else memory.section(stored, "block")
-        first = self.settings.sequence_start
+        # Starting twice from one number would let an old telegram pass for an answer.
         first = self._entropy.getrandbits(32) if first is None else first
         self._equipment = Equipment(self.panel, self.end, self.settings, block, first)
         self._working = True
@@ -226,9 +233,9 @@ class Station:
         if state != self._saved or self.unsaved is not None or self._storage_failed:
             self.unsaved = state
         self._show_status(now)
-        self._show(shown | desk.indications(), now)
+        self._display.show(shown | desk.indications(), now, self.powered)
         self.indications["register_entries"] = desk.register.page.entries
-        self._log_traffic(now)
+        self._display.log_traffic(equipment, now, self._working)
         self._next_timer = equipment.deadline
         self._set_deadline()
 
@@ -262,33 +269,6 @@ class Station:
         self.deadline = sends if sends < timer else timer
 
     def _show_status(self, now: float) -> None:
-        link, reason = self.link, self.indications.get("link_reason")
-        self._link_revision = link.revision
-        self._show(status_lamps(link, self._mux, self._working), now)
-        self.indications.update(link.counters())  # too many changes to be events
-        if link.reason == "mismatch" != reason:
-            self.events.append(Event(now, "note", link.explain()))
-
-    def _show(self, values: Mapping[str, Value], now: float) -> None:
-        shown = self.indications
-        if not self.powered:
-            declared = declared_indications(self.panel.name)
-            values = {name: declared[name].unpowered or value for name, value in values.items()}
-        for name, value in values.items():
-            if value != (previous := shown.get(name)):
-                shown[name] = value
-                if previous is not None:
-                    self.events.append(Event(now, name, value, previous))
+        self._link_revision = self.link.revision
+        self._display.show_link(self.link, self._mux, now, self.powered, self._working)
         self.revision += 1
-
-    def _log_traffic(self, now: float) -> None:
-        equipment = self._equipment
-        while equipment.codes_heard:
-            self.events.append(Event(now, "bell", equipment.codes_heard.pop(0)))
-        instrument = equipment.instrument
-        sent = instrument.report.relays if self._working else 0
-        heard = instrument.heard.relays if instrument.heard else 0
-        for name, relays in (("relays_sent", sent), ("relays_heard", heard)):
-            if relays != self._relays[name]:
-                self.events.append(Event(now, name, relays, self._relays[name]))
-                self._relays[name] = relays

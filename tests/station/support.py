@@ -44,10 +44,12 @@ class KeptStation(Station):
         return [entry.details for entry in self.entries if entry.kind == "authority"][-1]
 
 
-def lone(instrument="bpac-single", end="A", seed=1, now=0.0, **keywords):
+def lone(instrument="bpac-single", end="A", seed=1, now=0.0, settings=None, **keywords):
     """A station that has never heard the far end."""
     panel = find_panel(instrument)
-    station = KeptStation(panel, end, Settings(), now=now, entropy=Random(seed), **keywords)
+    station = KeptStation(
+        panel, end, settings or Settings(), now=now, entropy=Random(seed), **keywords
+    )
     station.saved(now)
     return station
 

@@ -218,4 +218,4 @@ def test_a_form_names_its_train_and_the_last_one():
     station.do("describe 58001 Up Passenger", "received_number 36", "authority", now=90)
     assert station.entries[-1].train == "58001 Up Passenger"
     last = dict(station.last_form["facts"])["Last train to leave here"]
-    assert last == "12020 Up Express, at 10:01 on 2025-01-01"
+    assert last == "12020 Up Express, at 10:01 IST on 2025-01-01"

@@ -92,6 +92,13 @@ def test_shunting_is_not_taken_for_a_train():
     ]
 
 
+def test_a_train_on_the_other_line_is_not_taken_for_the_shunt():
+    station = lone("bpac-double")
+    station.do("received_number 36", "authority block forward", "train enters 4", "train exits")
+    station.do("train exits 4 on dispatch")
+    assert [entry.kind for entry in station.entries[-3:]] == ["shunting", "arrived", "shunting"]
+
+
 def test_a_train_past_a_red_signal_is_noted():
     station = lone()
     station.do("train enters")

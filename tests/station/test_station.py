@@ -6,6 +6,8 @@ from math import inf
 import pytest
 
 from blocklink.errors import BadInput, Refused
+from blocklink.settings import Settings
+from blocklink.wire import Deframer
 from tests.station.support import Section, lone, restarted
 
 
@@ -82,6 +84,14 @@ def test_with_the_power_off_only_power_is_obeyed_and_that_is_not_stored():
         station.do("remark Dark")
     station = restarted(station)
     assert station.powered and station.positions["sm"] == "in"
+
+
+def test_sequence_start_serves_the_first_start_only():
+    station = lone(settings=Settings(sequence_start=7))
+    first = station.transmit(1.0)
+    station.do("power off", "power on", now=2.0)
+    before, after = Deframer().feed(first + station.transmit(3.0))
+    assert before.sequence == 7 and after.sequence > 1000
 
 
 @pytest.mark.parametrize(("instrument", "end"), [("sge-double", "A"), ("bpac-single", "B")])

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from blocklink.station.paper.numbers import in_words
-from blocklink.station.register.entry import IST, Kind, booked
+from blocklink.station.register.entry import Kind, booked, booked_time
 
 Row = dict[str, Any]
 """Text under each column's key, and how it is inked: `red`, `ruled` (beneath) and `struck`."""
@@ -58,17 +58,14 @@ CORRECTION = f"""coalesce(
 
 
 def clock(exact: str) -> str:
-    """Such as `10:01 IST`, rounded up."""
+    """The booked time. Dropping the seconds first lets a whole minute share one answer."""
     on_the_minute = exact[17:23] == "00.000"
     return _clock(f"{exact[:16]}:{'00' if on_the_minute else '01'}{exact[23:]}")
 
 
 @lru_cache(maxsize=64)
 def _clock(at: str) -> str:
-    minute = booked(datetime.fromisoformat(at))
-    offset = minute.utcoffset()
-    zone = "IST" if offset == IST.utcoffset(None) else minute.tzname()
-    return f"{minute:%H:%M} {zone}"
+    return booked_time(datetime.fromisoformat(at))
 
 
 def _common(entry: sqlite3.Row) -> Row:

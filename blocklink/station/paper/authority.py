@@ -151,12 +151,13 @@ class Application:
             ),
             Needs.RECEIVED_NUMBER: (
                 numbers.received.unused,
-                "it needs an unused private number from the far end: 'received_number NN'"
-                + by_hand,
+                "it needs an unused private number from the far end (SER 2.02): "
+                "'received_number NN'" + by_hand,
             ),
             Needs.OWN_NUMBER: (
                 numbers.given.unused,
-                "it needs an unused private number of this station's: 'private_number PURPOSE'",
+                "it needs an unused private number of this station's (SER 2.02): "
+                "'private_number PURPOSE'",
             ),
             Needs.KM: (said.km, "it must give the kilometre: add, say, 'km 128/4'"),
             Needs.LINE: (said.line, "it must name the line: add 'right line' or 'wrong line'"),

@@ -50,7 +50,7 @@ class Movements:
     last_left: str = ""  # the train and its time, as they go on a form
     last_arrived: str = ""
     train_ahead: bool = False
-    shunting: bool = False  # a shunting movement is in the section
+    shunting_on: str = ""  # the line that a shunting movement has entered
 
 
 @dataclass(slots=True)

@@ -12,7 +12,7 @@ from blocklink.station.paper.numbers import PrivateNumbers
 from blocklink.station.paper.state import Held, Issued, Movements, Stopwatch, Working
 from blocklink.station.register import Entry, Kind, Register, Side
 from blocklink.station.register.book import clear
-from blocklink.station.register.entry import booked
+from blocklink.station.register.entry import booked, booked_time
 
 ALL_IN = "exchange private numbers, then 'authority restored all arrived'"
 
@@ -105,11 +105,11 @@ class PaperWorking:
         paper = f"on {held.form} No. {held.serial}" if held.entry else ""
         if line == "receive" and not one_line and not held.shunting and not held.relief:
             self._shunt("Movement entered the section in rear", axles)
-            movements.shunting = True
+            movements.shunting_on = line
             return
         if held.shunting or (sight.shunt_key_out and not paper):
             self._shunt(f"Shunting movement entered the section {paper or 'on the key'}", axles)
-            movements.shunting = True
+            movements.shunting_on = line
         else:
             how = paper or ("" if on_signal else "past the LSS at on, with no written authority")
             text = f"Train entered the section {how}".strip() + f" ({axles} axles)"
@@ -118,7 +118,7 @@ class PaperWorking:
                 Kind.ENTERED, text, Side.DISPATCH, red=bool(how), details=details
             )
             movements.last_left, movements.train_ahead = _train_and_time(entry), True
-            movements.shunting = False
+            movements.shunting_on = ""
             self.working.last_form_sent = held.form
             self.since_departure.start()
         clear(held)
@@ -128,8 +128,9 @@ class PaperWorking:
         one_line = self.panel.lines == 1 or working.single_working
         announced = trains[Side.RECEIVE].running
         on_paper = bool(sight.block_failure or working.suspension)
-        if movements.shunting and not (announced and line == "receive"):
-            movements.shunting = False
+        shunting = movements.shunting_on and (one_line or movements.shunting_on == line)
+        if shunting and not (announced and line == "receive"):
+            movements.shunting_on = ""
             return self._shunt("Shunting movement returned from the section", axles)
         came_back = sight.sending if self.panel.lines == 1 else line == "dispatch"
         if came_back and not on_paper:
@@ -152,4 +153,5 @@ class PaperWorking:
 
 
 def _train_and_time(entry: Entry) -> str:
-    return f"{entry.train or 'Not described'}, at {booked(entry.at):%H:%M on %Y-%m-%d}"
+    when = f"{booked_time(entry.at)} on {booked(entry.at).date()}"
+    return f"{entry.train or 'Not described'}, at {when}"

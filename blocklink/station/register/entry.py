@@ -23,6 +23,12 @@ def booked(at: datetime) -> datetime:
     return at.replace(second=0, microsecond=0) + timedelta(minutes=1)
 
 
+def booked_time(at: datetime) -> str:
+    """Such as `10:01 IST`, or elsewhere `06:31 UTC+02:00`."""
+    offset = at.utcoffset() or timedelta()
+    return f"{booked(at):%H:%M} {'IST' if offset == IST.utcoffset(None) else timezone(offset)}"
+
+
 class Kind(StrEnum):
     """These words are stored, so none may change."""
 
