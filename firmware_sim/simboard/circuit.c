@@ -1,7 +1,5 @@
 #include "circuit.h"
 
-#include <sim_io.h>
-
 // A port is known by the address of its PIN register. DDR and PORT follow.
 enum { A = 0x20, B = 0x23, C = 0x26, D = 0x29, G = 0x32, L = 0x109 };
 enum { DDR = 1, PORT = 2 };
@@ -50,7 +48,8 @@ static uint8_t read_uno_port(avr_t *avr, avr_io_addr_t port, void *context) {
 
 static void clock_registers(avr_t *avr, avr_io_addr_t address, uint8_t value, void *context) {
     circuit *self = context;
-    uint8_t levels = value & avr->data[address - PORT + DDR], rising = levels & (uint8_t)~self->levels;
+    avr->data[address] = value;
+    uint8_t levels = driven_high(avr, D), rising = levels & (uint8_t)~self->levels;
     self->levels = levels;
     if (rising & CLOCK) {
         self->shifting_in = (uint16_t)(self->shifting_in << 1);
@@ -60,21 +59,32 @@ static void clock_registers(avr_t *avr, avr_io_addr_t address, uint8_t value, vo
     if (rising & LATCH) self->latched = self->shifting_out;
 }
 
-// simavr's own pins forget their outside level at a reset, so the circuit answers each read itself.
-static void answer_reads(circuit *self, uint16_t port, avr_io_read_t read) {
-    self->avr->io[AVR_DATA_TO_IO(port)].r.c = read;
-    self->avr->io[AVR_DATA_TO_IO(port)].r.param = self;
+static void just_store(avr_t *avr, avr_io_addr_t address, uint8_t value, void *context) {
+    (void)context;
+    avr->data[address] = value;
+}
+
+// simavr's own ports forget their outside levels at a reset, and poll a low pin 2 or 3 on every
+// cycle in case it is an interrupt. So the circuit serves these registers itself.
+static void take_over(circuit *self, uint16_t port, avr_io_read_t read, avr_io_write_t write) {
+    avr_t *avr = self->avr;
+    avr->io[AVR_DATA_TO_IO(port)].r.c = read;
+    avr->io[AVR_DATA_TO_IO(port)].r.param = self;
+    avr->io[AVR_DATA_TO_IO(port + DDR)].w.c = just_store;
+    avr->io[AVR_DATA_TO_IO(port + PORT)].w.c = write;
+    avr->io[AVR_DATA_TO_IO(port + PORT)].w.param = self;
 }
 
 void circuit_connect(circuit *self, avr_t *avr) {
+    static const uint16_t MEGA_PORTS[] = {A, B, C, D, G, L, 0};
     self->avr = avr;
     if (self->is_mega) {
-        answer_reads(self, A, read_mega_port);
-        answer_reads(self, C, read_mega_port);
+        for (const uint16_t *port = MEGA_PORTS; *port; port++) {
+            take_over(self, *port, read_mega_port, just_store);
+        }
     } else {
         self->shifting_out = self->latched = UINT16_MAX;  // the worst that a 74HC595 can wake with
-        answer_reads(self, D, read_uno_port);
-        avr_register_io_write(avr, D + PORT, clock_registers, self);
+        take_over(self, D, read_uno_port, clock_registers);
     }
 }
 

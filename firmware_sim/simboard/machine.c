@@ -53,6 +53,16 @@ static void connect_eeprom(machine *self, const char *state) {
     for (uint16_t at = 0; at < self->kept.size; at++) self->eeprom[at] = self->kept.read(at);
 }
 
+// Arduino starts timers 1 to 5 for analogWrite(). Nothing here uses them, and simulating them
+// would take more time than all the rest.
+static void leave_pwm_timers_stopped(avr_t *avr) {
+    static const uint16_t CONTROL_REGISTERS[] = {0x80, 0xB0, 0x90, 0xA0, 0x120};
+    for (unsigned n = 0; n < LENGTH(CONTROL_REGISTERS); n++) {
+        avr->io[AVR_DATA_TO_IO(CONTROL_REGISTERS[n])].w.c = NULL;
+        avr->io[AVR_DATA_TO_IO(CONTROL_REGISTERS[n] + 1)].w.c = NULL;
+    }
+}
+
 void machine_start(machine *self, bool is_mega, const char *image, const char *state) {
     avr_global_logger_set(stay_quiet);
     avr_t *avr = self->avr = avr_make_mcu_by_name(is_mega ? "atmega2560" : "atmega328p");
@@ -62,6 +72,7 @@ void machine_start(machine *self, bool is_mega, const char *image, const char *s
     memset(avr->data + avr->ioend + 1, UNUSED_RAM, (size_t)(avr->ramend - avr->ioend));
     self->circuit.is_mega = is_mega;
     circuit_connect(&self->circuit, avr);
+    leave_pwm_timers_stopped(avr);
     connect_uart(self);
     connect_eeprom(self, state);
 }

@@ -8,8 +8,9 @@
 #include "chip.h"
 
 void bl_chip_start_watchdog() {
-    MCUSR = 0;
+    MCUSR = 0;  // after it has fired, it runs on at 15 ms
     wdt_enable(WDTO_500MS);
+    wdt_reset();
 }
 
 void bl_chip_feed_watchdog() { wdt_reset(); }

@@ -1,0 +1,75 @@
+"""Builds the firmware on demand, once, however many pytest workers ask for it."""
+
+import subprocess
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from tests.support.tools import require
+
+FIRMWARE = Path(__file__).parents[2] / "firmware_sim"
+BUILD = FIRMWARE / "build"
+
+
+@cache
+def make(target):
+    fcntl = pytest.importorskip("fcntl", reason="the host build needs a POSIX system")
+    require("cc", "gcc")
+    command = [require("make", "make"), "-C", FIRMWARE, "-j2", "WERROR=-Werror", target]
+    BUILD.mkdir(exist_ok=True)
+    with (BUILD / f"{target.replace('/', '-')}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        made = subprocess.run(command, capture_output=True, text=True)
+    assert made.returncode == 0, made.stdout + made.stderr
+    ours = [line for line in made.stderr.splitlines() if "warning" in line and "Blocklink" in line]
+    assert not ours, made.stderr
+
+
+def host_station():
+    make("host")
+    return BUILD / "station"
+
+
+def probe(name):
+    make("probes")
+    return BUILD / "probes" / name
+
+
+def image(board, sketch):
+    require("avr-gcc", "gcc-avr avr-libc")
+    require("arduino-builder", "arduino-builder arduino-core-avr")
+    make(f"build/{board}/{sketch}.elf")
+    return BUILD / board / f"{sketch}.elf"
+
+
+def simboard():
+    require("simavr", "simavr libsimavr-dev libelf-dev")
+    make("build/simboard")
+    return BUILD / "simboard"
+
+
+class Dialogue:
+    """A program that answers each line with one line, and must end without complaint."""
+
+    def __init__(self, *command):
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(
+            list(map(str, command)), stdin=pipe, stdout=pipe, stderr=pipe, text=True, bufsize=1
+        )
+
+    def ask(self, *words):
+        print(*words, file=self._process.stdin)
+        answer = self._process.stdout.readline()
+        assert answer, self._process.stderr.read()
+        return answer.removesuffix("\n")
+
+    def close(self):
+        _, complaints = self._process.communicate()
+        assert (self._process.returncode, complaints) == (0, "")
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        self.close()
