@@ -45,7 +45,7 @@ _PREFIX = re.compile(
     re.IGNORECASE | re.VERBOSE,
 )
 # A label has a letter that no hex has.
-_LABEL = re.compile(r"(?i)\s*(?:\[(?=[^\]]*[g-wyz])[^\]]*\]|(?=[^:=]*[g-wyz])[^:=\\]*[:=])")
+_LABEL = re.compile(r"(?i)\s*+(?:\[(?=[^\]]*[g-wyz])[^\]]*\]|(?=[^:=]*[g-wyz])[^:=\\]*[:=])")
 _COUNTER = re.compile(r"^\s*(?:\#?\d+[:.)]|\#\d+|\[\d+\])\s+(?=[^:\[\#]+$)")
 _MUCH_HEX = re.compile(
     r"(?i)(?:(?:\b|x)[0-9a-f]{2}h?\b[^0-9a-f\n]{1,3}0?x?){4}|\b[0-9a-f]{16}|b7\W{0,3}(?:0?x)?1c"
