@@ -71,8 +71,9 @@ static reply move(bench *self, bl_control control, words position, const char *n
     if (!(reversed || is(position[0], normal)) || *position[1]) return not_understood();
     bool drawing_key = control == BL_SHUNT_KEY_OUT && reversed && !block->reversed[control];
     if (drawing_key && !bl_shunt_key_is_free(block)) {
-        return refused("the shunt key is locked: it needs the link up, the SM key in, "
-                       "the shunt button held, and TCF dark");
+        return refused(
+            "the shunt key is locked: it needs the link up, the SM key in, "
+            "the shunt button held, and TCF dark");
     }
     bl_block_move(block, control, reversed);
     return done(self);
@@ -150,7 +151,8 @@ static const struct {
     reply (*act)(bench *self, words rest);
     const char *usage;
 } COMMANDS[] = {
-    {"press", press, "press BUTTON[+BUTTON]: bell tgt cancel cancel_coop reset reset_coop ackn shunt"},
+    {"press", press,
+     "press BUTTON[+BUTTON]: bell tgt cancel cancel_coop reset reset_coop ackn shunt"},
     {"hold", hold, "hold BUTTON[+BUTTON]"},
     {"release", release, "release BUTTON[+BUTTON]"},
     {"bell", bell, "bell CODE, such as 2 or 6-1"},

@@ -95,7 +95,9 @@ void read_indications(const bench *self, indications *shown) {
     show(shown, "lss", green_or_red(block->lss_green));
     show(shown, "home", green_or_red(block->home_green));
     show(shown, "axle_counter",
-         section->failed ? "failed" : section->preparatory ? "preparatory" : "normal");
+         section->failed        ? "failed"
+         : section->preparatory ? "preparatory"
+                                : "normal");
     count(shown, "cancel_count", block->cancel_count);
     count(shown, "reset_count", block->reset_count);
     show_bell(shown, &self->station.listener);

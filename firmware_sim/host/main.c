@@ -1,4 +1,4 @@
-// The Station sketch's core as a program, with a pty for its serial port and a console for its panel.
+// The Station sketch's core as a program: a pty is its serial port, and the console its panel.
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -119,8 +119,9 @@ int main(int count, char **arguments) {
     bench_power_on(&self, false);
 
     bool at_a = self.settings.end == 'A';
-    printf("station %c is %s. For the other end, run:\n", self.settings.end,
-           self.station.block.pairing == BL_BLANK ? "starting blank" : "carrying on from its state");
+    printf(
+        "station %c is %s. For the other end, run:\n", self.settings.end,
+        self.station.block.pairing == BL_BLANK ? "starting blank" : "carrying on from its state");
     printf("  blocklink station --name %c --instrument bpac-single-ser --link %s%s\n",
            at_a ? 'B' : 'A', *pty == '/' ? "" : "$PWD/", pty);
     run(&self);

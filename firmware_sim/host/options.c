@@ -50,8 +50,10 @@ void apply_setting(bl_settings *settings, const char *assignment) {
             console_die("axle_reset must be direct or preparatory");
         }
     } else {
-        console_die("unknown setting '%s'; choose from baud, cycle, timeout, recover, address, "
-                    "peer_address, cancel_time, axle_reset", key);
+        console_die(
+            "unknown setting '%s'; choose from baud, cycle, timeout, recover, address, "
+            "peer_address, cancel_time, axle_reset",
+            key);
     }
 }
 

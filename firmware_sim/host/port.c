@@ -54,5 +54,6 @@ size_t port_read(uint8_t *bytes, size_t room) {
 void port_write(const uint8_t *bytes, size_t size) {
     struct pollfd port = {.fd = master, .events = POLLOUT};
     bool has_reader = poll(&port, 1, 0) > 0 && port.revents == POLLOUT;
-    if (has_reader && write(master, bytes, size) < 0) return;
+    ssize_t written = has_reader ? write(master, bytes, size) : 0;
+    (void)written;  // a reader that has stalled loses bytes, and the CRC tells it so
 }

@@ -9,11 +9,12 @@ typedef struct {
     uint8_t bit;
 } pin;
 
-static const pin MEGA_INPUTS[16] = {  // pins 22 to 37
+// Pins 22 to 37, and 38 to 53.
+static const pin MEGA_INPUTS[16] = {
     {A, 0}, {A, 1}, {A, 2}, {A, 3}, {A, 4}, {A, 5}, {A, 6}, {A, 7},
     {C, 7}, {C, 6}, {C, 5}, {C, 4}, {C, 3}, {C, 2}, {C, 1}, {C, 0},
 };
-static const pin MEGA_OUTPUTS[16] = {  // pins 38 to 53
+static const pin MEGA_OUTPUTS[16] = {
     {D, 7}, {G, 2}, {G, 1}, {G, 0}, {L, 7}, {L, 6}, {L, 5}, {L, 4},
     {L, 3}, {L, 2}, {L, 1}, {L, 0}, {B, 3}, {B, 2}, {B, 1}, {B, 0},
 };

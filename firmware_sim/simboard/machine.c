@@ -39,7 +39,8 @@ static void load(avr_t *avr, const char *image) {
 
 static void connect_uart(machine *self) {
     for (avr_io_t *io = self->avr->io_port; io; io = io->next) {
-        if (io->irq_ioctl_get == (uint32_t)AVR_IOCTL_UART_GETIRQ('0')) self->uart = (avr_uart_t *)io;
+        if (io->irq_ioctl_get == (uint32_t)AVR_IOCTL_UART_GETIRQ('0'))
+            self->uart = (avr_uart_t *)io;
     }
     self->uart->flags = 0;  // or it prints, and sleeps in real time
     avr_irq_register_notify(self->uart->io.irq + UART_IRQ_OUTPUT, take_byte, &self->from_board);

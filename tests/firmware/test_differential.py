@@ -102,7 +102,7 @@ PROCEDURES = {
     f"{LINE_CLEAR}; {CANCEL}; S: train enters; {RECEIVE}; {NORMAL}": 1,
     f"{LINE_CLEAR}; S: train enters 4; S: train exits 4; wait; {CANCEL}; {NORMAL}; wait; wait": 2,
     f"X: fault axle_counter; {RESET}; S: train enters; {RECEIVE}; {NORMAL}": 2,
-    LINE_CLEAR: 1,
+    f"{LINE_CLEAR}; R: key sm in; R: hold shunt; R: key shunt out; R: release shunt": 1,
     RESET: 2,
     "S: key sm in; S: hold shunt; S: key shunt out; S: release shunt; S: key shunt in": 2,
     "A: hold bell+tgt; B: hold bell+tgt; A: release bell+tgt; B: release bell+tgt": 1,
@@ -157,9 +157,9 @@ def compare(seed, procedures):
         return rig.stations["A"].seen | rig.stations["B"].seen
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 2])
 def test_c_and_python_stations_agree_under_random_commands_and_faults(seed):
-    seen = compare(seed, procedures=70)
+    seen = compare(seed, procedures=70) | compare(seed + 1, procedures=70)
     arrows = ("green", "red", "flashing_green")
     reached = {
         *((arrow, colour) for arrow in ("tgt", "tcf") for colour in arrows),
@@ -171,6 +171,23 @@ def test_c_and_python_stations_agree_under_random_commands_and_faults(seed):
         ("link_reason", "stale"),
     }
     assert reached <= seen, "the run was too shallow to prove much"
+
+
+def test_they_agree_when_the_end_of_one_bell_code_comes_with_the_start_of_the_next():
+    with simulator_with_c(Pair(PANEL, PANEL), "B", make=Twins) as rig:
+        for command in ("key sm in", "bell 2"):
+            rig.do("A", command)
+        rig.wait(2.2)
+        rig.do(["line"], "drop 3")
+        rig.wait(0.2)
+        rig.do("A", "bell 1")
+        rig.wait(3)
+        assert {("bell_code", "2"), ("bell_code", "1")} <= rig.stations["B"].seen
+
+
+def test_they_agree_in_refusing_an_unlike_instrument():
+    with simulator_with_c(Pair(PANELS["mux"], PANEL), "B", make=Twins) as rig:
+        assert rig.indications("B")["link_reason"] == "mismatch"
 
 
 def test_the_comparison_notices_one_rule_that_differs(monkeypatch):

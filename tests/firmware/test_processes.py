@@ -67,8 +67,10 @@ def test_the_avr_station_works_trains_with_a_python_process(tmp_path, processes)
         a.do("signal lss off", "train enters", "signal lss on")
         board.expect_lit("tcf red")
         a.expect(snoek="off")
-        board.type(f"press {INPUT['press ackn']}", "reset")
-        a.expect(link_failures=1, link="up")
+        failures = a["link_failures"]
+        board.type("reset")
+        wait_until(lambda: a["link_failures"] > failures, "the restart to be noticed")
+        a.expect(link="up")
         board.expect_lit("tcf red", "snoek yellow", but_not=["line_free green"])
 
         board.type(f"close {INPUT['signal home off']}", f"press {INPUT['train exits']}")

@@ -28,18 +28,20 @@ void bl_chip_rest() { delay(1); }
 // There is no EEPROM. NVS spreads its own wear and replaces a value whole or not at all, so the
 // smallest journal is kept in RAM and saved as one value.
 static const char KEY[] = "journal";
-static Preferences nvs;
+static Preferences preferences;
 static uint8_t slots[2 * BL_SLOT_SIZE];
 
 static bool slots_ready() { return true; }
 static uint8_t slots_read(uint16_t address) { return slots[address]; }
 static void slots_write(uint16_t address, uint8_t byte) { slots[address] = byte; }
-static bool slots_flush() { return nvs.putBytes(KEY, slots, sizeof slots) == sizeof slots; }
+static bool slots_flush() { return preferences.putBytes(KEY, slots, sizeof slots) == sizeof slots; }
 
 const bl_eeprom *bl_board_eeprom() {
-    static const bl_eeprom eeprom = {sizeof slots, esp_random(), slots_ready,
-                                     slots_read,   slots_write,  slots_flush};
-    if (nvs.begin("blocklink") && nvs.isKey(KEY)) nvs.getBytes(KEY, slots, sizeof slots);
+    uint32_t first_boot = random(INT32_MAX);  // from the hardware generator
+    static const bl_eeprom eeprom = {sizeof slots, first_boot,  slots_ready,
+                                     slots_read,   slots_write, slots_flush};
+    if (preferences.begin("blocklink") && preferences.isKey(KEY))
+        preferences.getBytes(KEY, slots, sizeof slots);
     return &eeprom;
 }
 

@@ -61,7 +61,7 @@ void bl_block_panel_scan(bl_block_panel *panel, uint16_t inputs, bl_ms now) {
 
     uint16_t closed = panel->contacts.closed;
     if (!panel->contacts_read) {
-        // What is found closed at the start presses no button, counts no train and clears no signal.
+        // A contact found closed presses no button, counts no train and clears no signal.
         obey_contacts(panel, closed, 0);
         panel->station.block.home_green = false;
         panel->contacts_read = true;

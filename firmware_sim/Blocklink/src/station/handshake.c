@@ -10,47 +10,49 @@ typedef struct {
 
 #define S(state) (1 << BL_TGT_##state)
 #define R(state) (1 << BL_TCF_##state)
+#define SENT (S(TRAIN_ON_LINE) | S(CLEARED))
 #define ANY 0xFF
 #define ALWAYS 0
 #define END {0, 0, 0, 0}
 
 // clang-format off
 static const rule SENDER_RULES[] = {
-    // from                                        to                     far end           when
+    // from                             to                    far end           when
     // Taking Line Clear (SER III-B 5(i))
-    {S(IDLE),                                      BL_TGT_ASKING,         R(IDLE),          BL_ASKED},
-    {S(ASKING),                                    BL_TGT_LINE_CLEAR,     R(LINE_CLEAR),    ALWAYS},
-    {S(ASKING) | S(LINE_CLEAR),                    BL_TGT_IDLE,           R(DENIED),        ALWAYS},
+    {S(IDLE),                           BL_TGT_ASKING,        R(IDLE),          BL_ASKED},
+    {S(ASKING),                         BL_TGT_LINE_CLEAR,    R(LINE_CLEAR),    ALWAYS},
+    {S(ASKING) | S(LINE_CLEAR),         BL_TGT_IDLE,          R(DENIED),        ALWAYS},
     // Closing comes before the train rules: once the receiver has closed, axles are only shunting.
-    {S(TRAIN_ON_LINE) | S(CLEARED) | S(CANCELLED), BL_TGT_IDLE,           R(CLOSING),       ALWAYS},
+    {SENT | S(CANCELLED),               BL_TGT_IDLE,          R(CLOSING),       ALWAYS},
     // The train. Axles use up a Line Clear whether or not the link is up.
-    {S(LINE_CLEAR) | S(CLEARED) | S(CANCELLED),    BL_TGT_TRAIN_ON_LINE,  ANY,              BL_OCCUPIED},
-    {S(ASKING) | S(LINE_CLEAR),                    BL_TGT_TRAIN_ON_LINE,  R(TRAIN_ON_LINE), ALWAYS},
-    {S(CLEARED) | S(CANCELLED),                    BL_TGT_TRAIN_ON_LINE,  R(TRAIN_ON_LINE), ALWAYS},
-    {S(CANCELLED),                                 BL_TGT_TRAIN_ON_LINE,  R(CLEARED),       ALWAYS},
-    {S(TRAIN_ON_LINE),                             BL_TGT_CLEARED,        R(CLEARED),       BL_FREE},
+    {S(LINE_CLEAR) | S(CANCELLED),      BL_TGT_TRAIN_ON_LINE, ANY,              BL_OCCUPIED},
+    {S(CLEARED),                        BL_TGT_TRAIN_ON_LINE, ANY,              BL_OCCUPIED},
+    {S(ASKING) | S(LINE_CLEAR),         BL_TGT_TRAIN_ON_LINE, R(TRAIN_ON_LINE), ALWAYS},
+    {S(CLEARED) | S(CANCELLED),         BL_TGT_TRAIN_ON_LINE, R(TRAIN_ON_LINE), ALWAYS},
+    {S(CANCELLED),                      BL_TGT_TRAIN_ON_LINE, R(CLEARED),       ALWAYS},
+    {S(TRAIN_ON_LINE),                  BL_TGT_CLEARED,       R(CLEARED),       BL_FREE},
     // Cancellation (5(ii), 5(iii))
-    {S(LINE_CLEAR) | S(CLEARED),                   BL_TGT_CANCELLED,      R(CANCELLING),    ALWAYS},
+    {S(LINE_CLEAR) | S(CLEARED),        BL_TGT_CANCELLED,     R(CANCELLING),    ALWAYS},
     END,
 };
 
-#define SENT (S(TRAIN_ON_LINE) | S(CLEARED))
-
 static const rule RECEIVER_RULES[] = {
-    // from                                        to                     far end           when
+    // from                             to                    far end           when
     // Granting is automatic. Every request is answered, one way or the other.
-    {R(IDLE),                                      BL_TCF_LINE_CLEAR,     S(ASKING),        BL_MAY_GRANT},
-    {R(IDLE),                                      BL_TCF_DENIED,         S(ASKING),        ALWAYS},
-    {R(DENIED) | R(CLOSING),                       BL_TCF_IDLE,           S(IDLE),          ALWAYS},
+    {R(IDLE),                           BL_TCF_LINE_CLEAR,    S(ASKING),        BL_MAY_GRANT},
+    {R(IDLE),                           BL_TCF_DENIED,        S(ASKING),        ALWAYS},
+    {R(DENIED) | R(CLOSING),            BL_TCF_IDLE,          S(IDLE),          ALWAYS},
     // The train
-    {R(LINE_CLEAR) | R(CLEARED) | R(CANCELLING),   BL_TCF_TRAIN_ON_LINE,  ANY,              BL_OCCUPIED},
-    {R(LINE_CLEAR) | R(DENIED) | R(CANCELLING),    BL_TCF_TRAIN_ON_LINE,  S(TRAIN_ON_LINE), ALWAYS},
-    {R(TRAIN_ON_LINE),                             BL_TCF_CLEARED,        SENT,             BL_FREE},
-    {R(CLEARED),                                   BL_TCF_CLOSING,        SENT,             BL_MAY_CLOSE},
+    {R(LINE_CLEAR) | R(CANCELLING),     BL_TCF_TRAIN_ON_LINE, ANY,              BL_OCCUPIED},
+    {R(CLEARED),                        BL_TCF_TRAIN_ON_LINE, ANY,              BL_OCCUPIED},
+    {R(LINE_CLEAR) | R(CANCELLING),     BL_TCF_TRAIN_ON_LINE, S(TRAIN_ON_LINE), ALWAYS},
+    {R(DENIED),                         BL_TCF_TRAIN_ON_LINE, S(TRAIN_ON_LINE), ALWAYS},
+    {R(TRAIN_ON_LINE),                  BL_TCF_CLEARED,       SENT,             BL_FREE},
+    {R(CLEARED),                        BL_TCF_CLOSING,       SENT,             BL_MAY_CLOSE},
     // Cancellation, before the train has left or after it has pushed back
-    {R(LINE_CLEAR),                                BL_TCF_CANCELLING,     S(LINE_CLEAR),    BL_CANCELLED},
-    {R(CLEARED),                                   BL_TCF_CANCELLING,     S(CLEARED),       BL_CANCELLED},
-    {R(CANCELLING),                                BL_TCF_CLOSING,        S(CANCELLED),     BL_TIMED_OUT},
+    {R(LINE_CLEAR),                     BL_TCF_CANCELLING,    S(LINE_CLEAR),    BL_CANCELLED},
+    {R(CLEARED),                        BL_TCF_CANCELLING,    S(CLEARED),       BL_CANCELLED},
+    {R(CANCELLING),                     BL_TCF_CLOSING,       S(CANCELLED),     BL_TIMED_OUT},
     END,
 };
 // clang-format on

@@ -6,18 +6,12 @@
 
 // One bit each, from the lowest.
 static const uint8_t FLAGS[] = {
-    offsetof(bl_block, reversed[BL_SM_KEY_IN]),
-    offsetof(bl_block, reversed[BL_LSS_OFF]),
-    offsetof(bl_block, reversed[BL_HOME_OFF]),
-    offsetof(bl_block, reversed[BL_SHUNT_KEY_OUT]),
-    offsetof(bl_block, section.epoch),
-    offsetof(bl_block, section.failed),
-    offsetof(bl_block, section.preparatory),
-    offsetof(bl_block, section.occupied),
-    offsetof(bl_block, received_on_signal),
-    offsetof(bl_block, buzzer.sounding),
-    offsetof(bl_block, buzzer.occupied),
-    offsetof(bl_block, buzzer.failed),
+    offsetof(bl_block, reversed[BL_SM_KEY_IN]), offsetof(bl_block, reversed[BL_LSS_OFF]),
+    offsetof(bl_block, reversed[BL_HOME_OFF]),  offsetof(bl_block, reversed[BL_SHUNT_KEY_OUT]),
+    offsetof(bl_block, section.epoch),          offsetof(bl_block, section.failed),
+    offsetof(bl_block, section.preparatory),    offsetof(bl_block, section.occupied),
+    offsetof(bl_block, received_on_signal),     offsetof(bl_block, buzzer.sounding),
+    offsetof(bl_block, buzzer.occupied),        offsetof(bl_block, buzzer.failed),
 };
 
 void bl_block_store(const bl_block *block, uint8_t state[BL_STATE_SIZE]) {

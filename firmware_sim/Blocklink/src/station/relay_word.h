@@ -1,4 +1,4 @@
-// The sixteen relays of a bpac-single-ser telegram. All down means unknown, and consents to nothing.
+// The sixteen relays of a bpac-single-ser telegram. All down means unknown, and is no consent.
 #ifndef BL_RELAY_WORD_H
 #define BL_RELAY_WORD_H
 
