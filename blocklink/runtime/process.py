@@ -1,6 +1,7 @@
 """`blocklink station` and `blocklink line`: every part put together, and taken down again."""
 
 import asyncio
+import gc
 from contextlib import AsyncExitStack
 from pathlib import Path
 
@@ -64,6 +65,7 @@ def _attach_log(stack: AsyncExitStack, driver: Driver) -> None:
 
 async def _run(stack: AsyncExitStack, driver: Driver, url: str, description: list[str]) -> None:
     stack.push_async_callback(driver.close)
+    gc.freeze()  # searching all that is loaded for garbage would delay timers, and the exit
     await driver.start()
     for line in (*description, f"{READY}{url}"):
         driver.report(line)

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+from asyncio import InvalidStateError
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
@@ -19,10 +20,11 @@ _HEADERS = {
     "Referrer-Policy": "same-origin",
     "Cache-Control": "no-cache",
 }
-_CLIENTS_FAULTS = (HttpProcessingError, ConnectionError, web.RequestPayloadError)
+# Not worth a traceback: a client's nonsense, or aiohttp tripping over a request as it shuts down.
+_HARMLESS = (HttpProcessingError, ConnectionError, web.RequestPayloadError, InvalidStateError)
 
 _log = logging.getLogger(__name__)
-_log.addFilter(lambda record: not isinstance((record.exc_info or (0, 0))[1], _CLIENTS_FAULTS))
+_log.addFilter(lambda record: not isinstance((record.exc_info or (0, 0))[1], _HARMLESS))
 
 
 @asynccontextmanager
