@@ -6,7 +6,7 @@ from math import inf
 from blocklink.bench.monitor.observed import ObservedEnd
 from blocklink.bench.monitor.properties import Property, SafetyViolation
 from blocklink.bench.monitor.readings import Lamps, reading_for
-from blocklink.station.commands import Buttons, Command, Move, Power, Train
+from blocklink.station.commands import Buttons, Command, Fault, Move, Power, Train
 from blocklink.station.events import Event
 
 AGREEMENT_TIME = 3.0
@@ -58,12 +58,14 @@ class Monitor:
                     (end, end.far) if single else [end if line == "dispatch" else end.far]
                 ):
                     self._pass_axles(sender, end, axles, now)
+            case Fault("axle_counter"):
+                end.count_upset_at = end.far.count_upset_at = now
             case Power(on=False):
                 end.lose_power(now)
             case Power(blank=blank):
                 end.powered = True
                 if blank:
-                    self._start_blank(end)
+                    self._start_blank(end, now)
 
     def observe(self, at: str, events: Sequence[Event], now: float) -> None:
         end = self._ends[at]
@@ -75,6 +77,7 @@ class Monitor:
             self._follow_reset(end, now)
         if gone_back := end.counter_gone_back():
             raise SafetyViolation(Property.COUNTERS, gone_back)
+        self._check_train_is_real(end)
         self.check(now)
 
     def check(self, now: float) -> None:
@@ -119,6 +122,7 @@ class Monitor:
 
     def _pass_axles(self, sender: ObservedEnd, at: ObservedEnd, inward: int, now: float) -> None:
         """Axles pass `at`, on the line that `sender`'s LSS reads onto."""
+        sender.count_upset_at = now
         if inward < 0:
             sender.train.leave(at.name, -inward, now)
             if not sender.reading.counts_axles:  # any vehicle is taken for the whole train
@@ -154,13 +158,15 @@ class Monitor:
     def _follow_reset(self, end: ObservedEnd, now: float) -> None:
         lamps = end.lamps
         authorised = lamps.get("reset_coop") == "yellow" and lamps["sm_key"] == "green"
-        if authorised and end.was_down("reset", now - self._lag):
+        counted = end.has_stepped("reset_count") or end.reading.counts_reset_attempts
+        if authorised and counted and end.was_down("reset", now - self._lag):
             end.far.train.write_off()
             # Only a double line with axle counters has a reset for each line.
             if end.reading.single_line or not end.reading.counts_axles:
                 end.train.write_off()
 
-    def _start_blank(self, end: ObservedEnd) -> None:
+    def _start_blank(self, end: ObservedEnd, now: float) -> None:
+        end.count_upset_at = end.far.count_upset_at = now
         end.start_blank()
         self._any_blank_start = True
         if end is self._a:
@@ -210,6 +216,14 @@ class Monitor:
             if matters and (axles := sender.train.axles):
                 still_there = f"{axles} axles signalled in at {sender.name} are in the section"
                 raise _green(Property.CLEAR_SECTION, end, still_there)
+
+    def _check_train_is_real(self, end: ObservedEnd) -> None:
+        # The Line Clear was given on a count that may have been `timeout` old.
+        undisturbed = end.count_upset_at < end.line_clears.last_given_at - 2 * self._timeout
+        if undisturbed and end.reading.shows_train_sent(end.lamps):
+            raise SafetyViolation(
+                Property.REAL_TRAINS, f"{end.name} shows it, but nothing has moved since Line Clear"
+            )
 
     def _check_agreement(self) -> None:
         if not (self._a.link_up and self._b.link_up):

@@ -21,6 +21,7 @@ class ObservedEnd:
         self.heard = 0
         self.line_clears = LineClears(timeout)  # for trains that leave from here
         self.train = AdmittedTrain(memory=2 * timeout)  # a count and its answer
+        self.count_upset_at = -inf  # on that line: by axles, a fault or a blank start
         self.powered = True
         self.knows_nothing = False  # it started blank, and has not heard the far end since
         self.shunt_key_out = False
@@ -63,6 +64,10 @@ class ObservedEnd:
                     self.heard = int(event.value)
         self.knows_nothing &= not self.link_up
         self.signal_passed &= self.lss_green
+
+    def has_stepped(self, counter: str) -> bool:
+        """Since `counter_gone_back` last read the counters."""
+        return int(self.lamps.get(counter, 0)) > self._counts.get(counter, 0)
 
     def counter_gone_back(self) -> str | None:
         for name in _COUNTERS:

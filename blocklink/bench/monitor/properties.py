@@ -13,6 +13,7 @@ class Property(Enum):
     CLEAR_SECTION = "property 5 (no LSS into a section that holds a train)"
     SHUNT_KEY = "property 6 (no shunt key out against the far LSS)"
     COUNTERS = "property 7 (counters never go back)"
+    REAL_TRAINS = "the train property (only a train shows Train on Line)"
     AGREEMENT = "the agreement property (both ends show the same block state)"
 
 

@@ -1,7 +1,7 @@
 """How to read each kind of panel, as an inspector who knows only the rule book would."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from blocklink.bench.monitor.relays import RELAYS
 
@@ -30,8 +30,10 @@ class Reading:
     holds_line_clear: Callable[[Lamps], bool] = _never
     shared: Callable[[Lamps, Lamps], Shared] = _nothing_shared
     shared_after_blank: Callable[[Lamps, Lamps], Shared] | None = None  # if less than `shared`
+    shows_train_sent: Callable[[Lamps], bool] = _never
     single_line: bool = False
     counts_axles: bool = False
+    counts_reset_attempts: bool = False  # so its counter does not tell when a reset is made
     by_direction: bool = False  # automatic block: a direction of traffic stands for Line Clear
     bare_relays: bool = False
 
@@ -59,6 +61,7 @@ def _panel(own_line: str, far_line: str) -> Reading:
         _shows("tgt", "green"),
         section_and_arrows,
         after_blank,
+        _shows("tgt", "red"),
         single_line=not own_line,
         counts_axles=True,
     )
@@ -77,6 +80,10 @@ def _handles(own: Lamps, far: Lamps) -> Shared:
         far_way = "outward" if far["handle"] == "train_coming_from" else "inward"
         yield "the train's direction by each handle", own_way, far_way
         yield from _alike(own, far, "tol")
+
+
+def _tol_sent(lamps: Lamps) -> bool:
+    return lamps["tol"] == "red" and lamps["handle"] == "train_going_to"
 
 
 def _arrows(own: Lamps, far: Lamps) -> Shared:
@@ -107,9 +114,9 @@ _LIKE_PAIRS = {
     "bpac-single": _panel("", ""),
     "bpac-single-ser": _panel("", ""),
     "bpac-double": _panel("dispatch_", "receive_"),
-    "bpac-double-ser": _panel("dispatch_", "receive_"),
+    "bpac-double-ser": replace(_panel("dispatch_", "receive_"), counts_reset_attempts=True),
     "sge-double": Reading(*_SGE, _needles),
-    "daido-single": Reading(*_DAIDO, _handles, single_line=True),
+    "daido-single": Reading(*_DAIDO, _handles, shows_train_sent=_tol_sent, single_line=True),
     "auto-single": Reading(shared=_arrows, single_line=True, counts_axles=True, by_direction=True),
     "mux": Reading(shared=_relays, bare_relays=True),
 }

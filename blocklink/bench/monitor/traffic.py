@@ -22,11 +22,13 @@ class LineClears:
         self._timeout = timeout
         self._given: deque[LineClear] = deque()
         self.held: LineClear | None = None
+        self.last_given_at = -inf
 
     def follow(self, being_given: bool, now: float) -> None:
         stands = bool(self._given) and self._given[-1].lapses_at == inf
         if being_given and not stands:
             self._given.append(LineClear())
+            self.last_given_at = now
         elif stands and not being_given:
             self._given[-1].lapses_at = now + self._timeout
 

@@ -53,6 +53,7 @@ class Desk:
         self.refused: set[int] = set()  # places in the script
         self.tally: Counter[str] = Counter()
         self._axles: Counter[str] = Counter()
+        self._sleepers: list[_Sleeper] = []
         self._events_seen = 0
         self._taking_step = False
         self._clock = self._clock_at_last_step = 0
@@ -103,7 +104,7 @@ class Desk:
 
     def run(self, leader: Actor, others: Iterable[Actor] = ()) -> None:
         """Lets the actors take turns until the leader has finished."""
-        sleepers = [_Sleeper(actor) for actor in (leader, *others)]
+        sleepers = self._sleepers = [_Sleeper(actor) for actor in (leader, *others)]
         while True:
             for sleeper in sleepers:
                 if sleeper.wakes_at <= self._clock or (sleeper.until and sleeper.until()):
@@ -118,6 +119,10 @@ class Desk:
                 return self._write_wait()
             else:
                 sleepers.remove(sleeper)
+
+    def call_in(self, actor: Actor) -> None:
+        """Adds an actor to those that are running."""
+        self._sleepers.append(_Sleeper(actor))
 
     def finish_script(self) -> None:
         """Writes down the wait that a failure cut short."""

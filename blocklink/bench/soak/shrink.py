@@ -10,7 +10,7 @@ from blocklink.bench.soak.spell import Finding, Setup, attempt
 from blocklink.errors import BadInput
 from blocklink.text import format_duration, parse_duration
 
-_MOST_SIMULATED_SECONDS = 200_000.0  # the effort is bounded, and the result repeatable
+_MOST_SIMULATED_SECONDS = 100_000.0  # the effort is bounded, and the result repeatable
 _ROUND_WAITS = (0.1, 0.5, 1, 2, 3, 5, 10, 30, 120)
 
 

@@ -123,12 +123,15 @@ def _draw_actors(desk: Desk, random: Random) -> Iterator[Actor]:
     """Each spell leaves out some kinds of trouble, so that the others have room to go deep."""
     careful = staff_for(desk, random, slowness=random.choice((0, 0.3, 3)))
     careful.normalise(ENDS)
-    for senders in [ENDS] if desk.pair.a.lines == 1 else ENDS:
-        yield careful.work(senders, rest=random.choice((5, 60)))
+    rest = random.choice((5, 60))
+    if desk.pair.a.lines == 1:
+        yield careful.work(ENDS, rest, rivalry=0.25)
+    else:
+        yield from (careful.work([sender], rest) for sender in ENDS)
     if random.random() < 0.4:
         careless = staff_for(desk, random, slowness=random.choice((0, 0.3)), slips=0.15)
         yield _after_first_traffic(desk, careless.work(ENDS, rest=random.choice((15, 120))))
-    trouble = Trouble(desk, random)
+    trouble, pace = Trouble(desk, random), random.choice((0.3, 1, 2, 4, 4))
     for kind, interval in (
         (trouble.line_fault, 60),
         (trouble.slow_line, 60),
@@ -141,7 +144,7 @@ def _draw_actors(desk: Desk, random: Random) -> Iterator[Actor]:
         (trouble.try_locks, 60),
     ):
         if random.random() < 0.6:
-            actor = trouble.recurring(kind, interval * random.choice((0.1, 0.3, 1, 3)))
+            actor = trouble.recurring(kind, interval * pace)
             yield _after_first_traffic(desk, actor)
 
 

@@ -8,6 +8,8 @@ from blocklink.bench.soak.desk import Actor, Desk, Pause
 from blocklink.instruments import Panel
 
 _CHORDS = ("bell+tgt", "bell+cancel", "pb1+pb2")
+_SHUNT_RELEASE_KEY = ("key shunt_release in", "key shunt_release out")
+_SHUNT_BUTTON = ("hold shunt", "release shunt")
 _LONGEST_WATCH = 120.0
 
 
@@ -102,12 +104,14 @@ class Trouble:
         desk, end = self._desk, self._random.choice(ENDS)
         panel = desk.pair.panels[end]
         if "shunt" in panel.control:
-            frees = "key shunt_release {}" if "shunt_release" in panel.control else "{} shunt"
-            words = ("in", "out") if "shunt_release" in panel.control else ("hold", "release")
-            desk.do(f"{end}: {frees.format(words[0])}")
+            free, lock = _SHUNT_RELEASE_KEY if "shunt_release" in panel.control else _SHUNT_BUTTON
+            desk.do(f"{end}: {free}")
             yield Pause(self._timeout * self._random.random())
-            desk.do(f"{end}: key shunt out")
-            desk.do(f"{end}: {frees.format(words[1])}")
+            drawn = desk.do(f"{end}: key shunt out")
+            desk.do(f"{end}: {lock}")
+            if drawn:
+                yield from self._outage()
+                desk.do(f"{end}: key shunt in")
         elif locked := [m for m in self._moves[end] if m.startswith(("turn", "key occupation"))]:
             desk.do(f"{end}: {self._random.choice(locked)}")
 

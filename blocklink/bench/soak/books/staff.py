@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from random import Random
 
 from blocklink.bench.rig import ENDS
@@ -41,8 +42,11 @@ class Staff(ABC):
     def close_block(self, senders: Sequence[str]) -> Actor:
         """From any state to Line Closed, on the lines that leave `senders`."""
 
-    def work(self, senders: Sequence[str], rest: float) -> Actor:
-        """Goes on for ever. Whenever a procedure goes wrong, careful staff put things right."""
+    def work(self, senders: Sequence[str], rest: float, rivalry: float = 0) -> Actor:
+        """Goes on for ever. Whenever a procedure goes wrong, careful staff put things right.
+
+        `rivalry` is how often the far end begins to send a train at the very same moment.
+        """
         procedures = self.procedures()
         procedure: Procedure = self.send_train
         in_order = True
@@ -52,11 +56,18 @@ class Staff(ABC):
                     yield from self.restore(senders)
                 in_order = True
                 sender = self.random.choice(senders)
+                if self.desk.tally["trains"] and self.random.random() < rivalry:
+                    self.desk.call_in(self._send_train_regardless(FAR[sender]))
                 yield from procedure(sender, FAR[sender])
             except Stuck:
                 in_order = False
             (procedure,) = self.random.choices([*procedures], [*procedures.values()])
             yield Pause(self.random.expovariate(1 / rest) if in_order or self._slips else 1)
+
+    def _send_train_regardless(self, sender: str) -> Actor:
+        """One attempt, by someone who has not asked what the other end is doing."""
+        with suppress(Stuck):
+            yield from self.send_train(sender, FAR[sender])
 
     def restore(self, senders: Sequence[str]) -> Actor:
         for end in ENDS:
@@ -117,10 +128,11 @@ class Staff(ABC):
 
     def dispatch(self, sender: str, axles: int) -> Actor:
         yield from self.clear_lss(sender)
+        yield Pause(self.random.choice((0, 5, 60)) * self.random.random())
         yield from self.do(sender, f"train enters {axles}", "signal lss on")
 
     def run_through(self) -> Actor:
-        yield Pause(self.random.choice((0.5, 10, 60, 240)) * self.random.random())
+        yield Pause(self.random.choice((0.5, 20, 120, 360)) * self.random.random())
 
     def receive(self, end: str, axles: int, line: str = "") -> Actor:
         yield from self.do(end, "signal home off", f"train exits {axles}{line}", "signal home on")
