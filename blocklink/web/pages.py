@@ -41,6 +41,7 @@ def _add_station_routes(app: web.Application, driver: StationDriver) -> StationJ
         return {
             "link": driver.state()["link"],
             "why": {asked: station.unmet(asked) for asked in (*station.panel.questions, "link")},
+            "soft_buttons": sorted(station.instrument.timers.running.keys() & station.panel.button),
             "step": next_step(situation)._asdict(),
             "telegrams": telegrams.in_words(monotonic()),
             "movements": journal.movements(),

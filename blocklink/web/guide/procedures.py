@@ -6,6 +6,7 @@ the user has got to.
 
 from collections.abc import Iterator
 
+from blocklink.instruments.sge import Sge
 from blocklink.web.guide.situation import FAR, OWN, Situation, Step
 
 Steps = Iterator[Step]
@@ -53,7 +54,7 @@ def _dispatch(here: Situation, opening: str, opens: bool = False) -> Steps:
     if here["lss"] == "green":
         yield Step("The LSS is off. Send the train.", ("train enters",))
     # With nothing else against it, `why lss` gives the very command.
-    if not here.why_mentions("lss", "signal lss off"):
+    if not any("signal lss off" in reason for reason in here.station.unmet("lss")):
         yield from _blocked(here, "lss", "The LSS cannot be taken off")
     yield Step(f"{opening} Reverse the LSS control.", ("signal lss off",), opens)
 
@@ -94,8 +95,10 @@ def _hold_last_beat(text: str, beats: int, buttons: str, opens: bool = False) ->
 
 def _sge(here: Situation) -> Steps:
     """SER 5.09."""
-    asked = here.code_from[FAR]
-    train_awaited = here.why_mentions("commutator", "until the train has arrived")
+    instrument = here.station.instrument
+    assert isinstance(instrument, Sge)
+    locks, asked = instrument.block, here.code_from[FAR]
+    train_awaited = locks.train_expected and not locks.train_arrived
 
     def turn(position: str, beats: int, reason: str) -> Steps:
         yield from _sm_key(here)
@@ -114,7 +117,7 @@ def _sge(here: Situation) -> Steps:
         yield Step("Let the plunger go.", ("release plunger",))
     if here["commutator"] == "train_on_line":
         yield from _receive(here)
-    if here["upper_needle"] == "line_clear" and not here.why_mentions("lss", "spent"):
+    if here["upper_needle"] == "line_clear" and locks.line_clear_unused:
         yield from _dispatch(here, "The upper needle shows Line Clear.")
     if here["upper_needle"] == "line_clear" and here.code_from[OWN] != "3":
         yield _RING_ENTRY

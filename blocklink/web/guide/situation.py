@@ -45,10 +45,6 @@ class Situation(Listener):
         """A beat now would join the last code."""
         return self._own_bell.beats != self._beats_in_whole_codes
 
-    def why_mentions(self, question: str, words: str) -> bool:
-        """A lock has no lamp: one learns of it by asking why."""
-        return any(words in reason for reason in self.station.unmet(question))
-
     def came_after(self, change: str, other: str) -> bool:
         """Of indications, `far RELAY`, `held` buttons and `train exits`."""
         return self._changed_at.get(change, 0) > self._changed_at.get(other, 0)

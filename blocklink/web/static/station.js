@@ -2,6 +2,7 @@
 
 import { advice } from "./advice.js";
 import { button, html, redraw, row, sentence, setText, table, words } from "./dom.js";
+import { showSoftButtons } from "./faces/controls.js";
 import { drawFace, showState } from "./faces/face.js";
 import { workFace } from "./hands.js";
 import { paperSheet } from "./paper.js";
@@ -100,7 +101,8 @@ export function stationColumn(station) {
   listenTo(station);
 
   let shown;
-  station.watch((state) => {
+  station.watch((state, view) => {
+    showSoftButtons(face, view?.soft_buttons ?? []);
     if (state === shown) return;
     shown = state;
     showState(face, state);

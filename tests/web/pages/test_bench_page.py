@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from blocklink.line import VOCABULARY
 from tests.support.net import wait_until
 from tests.support.processes import Processes, linked
-from tests.web.pages.browser import Desk, quick_bench
+from tests.web.pages.browser import Desk, overlapping_or_cut_off, quick_bench
 
 MARKUP = "<img src=x onerror=alert(1)><b>खड़गपुर</b>"
 COUNT_TONES = """
@@ -199,6 +199,18 @@ def test_power_off_darkens_every_lamp(page, bench):
     assert not a.column.locator(".lamp:not([data-lit=off])").count()
     a.switch("Power")
     a.shows("LINE CLOSED: yellow")
+
+
+def test_a_stations_page_fits_and_the_check_would_notice_if_not(page, bench):
+    open_desks(page, bench[0].url)
+    assert overlapping_or_cut_off(page) == []
+    page.evaluate("""() => {
+      document.querySelector(".legend").style.fontSize = "90px";
+      document.querySelector("main").style.minWidth = "2000px";
+    }""")
+    found = overlapping_or_cut_off(page)
+    assert "HTML overflows" in found
+    assert any("overlaps TRAIN GOING TO" in fault for fault in found)
 
 
 def test_the_bell_is_heard_with_its_meaning_until_muted(page, bench):

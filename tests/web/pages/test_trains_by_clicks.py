@@ -28,7 +28,12 @@ def receive(b):
 
 def block_panel(a, b):
     a.switch("SM KEY")
-    a.press("BELL + TGT")
+    if a.column.locator(".screen").count():
+        a.press("TRAIN GOING TO")
+        expect(a.column.locator(".active .cap")).to_have_css("fill", "rgb(255, 255, 255)")
+        a.press("BELL")
+    else:
+        a.press("BELL + TGT")
     a.shows("TRAIN GOING TO: green")
     b.shows("TRAIN COMING FROM: green")
     send(a)

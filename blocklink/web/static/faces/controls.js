@@ -182,3 +182,10 @@ export function showControls(face, positions, held) {
     );
   }
 }
+
+/** A soft button stays active, and white, for a time after it is pressed (ECoR 4.45). */
+export function showSoftButtons(face, active) {
+  for (const element of face.querySelectorAll(".push")) {
+    element.classList.toggle("active", active.includes(element.dataset.press));
+  }
+}
