@@ -120,7 +120,8 @@ class Sge(BlockInstrument):
         self.block.train_arrived = self.block.train_expected and self.commutator == TRAIN_ON_LINE
 
     def _section_changed(self, section: Section, change: Change) -> None:
-        self.block.line_clear_unused = self.block.train_expected = self.block.train_arrived = False
+        self.block.line_clear_unused = self.block.train_arrived = False
+        self.block.train_expected = self.commutator == LINE_CLEAR
 
     def _work_block(self) -> None:
         if self.far_commutator in (LINE_CLOSED, TRAIN_ON_LINE):

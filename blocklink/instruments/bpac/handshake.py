@@ -40,6 +40,7 @@ class When(StrEnum):
     ASKED = "BELL and TGT, conditions met"
     MAY_GRANT = "line closed, signals and keys normal"
     OCCUPIED = "axles in section"
+    COUNTED_OUT = "no axles in section"
     FREE = "section free"
     MAY_CLOSE = "received on signal"
     CANCELLED = "BELL and CANCEL with co-operation"
@@ -70,7 +71,7 @@ SENDER_RULES: Sequence[Rule[Sender]] = (
     Rule([S.LINE_CLEAR, S.CLEARED, S.CANCELLED], S.TRAIN_ON_LINE, when=When.OCCUPIED),
     Rule([S.ASKING, S.LINE_CLEAR, S.CLEARED, S.CANCELLED], S.TRAIN_ON_LINE, far=[R.TRAIN_ON_LINE]),
     Rule([S.CANCELLED], S.TRAIN_ON_LINE, far=[R.CLEARED]),
-    Rule([S.TRAIN_ON_LINE], S.CLEARED, far=[R.CLEARED], when=When.FREE),
+    Rule([S.TRAIN_ON_LINE], S.CLEARED, far=[R.CLEARED], when=When.COUNTED_OUT),
     # Cancellation (ECoR 4.57.3, 4.57.5)
     Rule([S.LINE_CLEAR, S.CLEARED], S.CANCELLED, far=[R.CANCELLING]),
 )

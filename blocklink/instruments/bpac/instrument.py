@@ -1,5 +1,6 @@
 """The block panel itself: buttons in, the handshake run, lamps out."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from blocklink.instruments.base import Transition
@@ -42,6 +43,10 @@ class Buzzer:
         self.occupied, self.failed = tally.occupied, tally.failed
 
 
+def _far_end_in(states: Collection[Code]) -> str:
+    return "far end " + " or ".join(state.word for state in states) if states else ""
+
+
 class BlockPanel(PanelConditions):
     def __init__(self, panel: Panel, end: str, settings: Settings) -> None:
         super().__init__(panel, end, settings)
@@ -59,7 +64,7 @@ class BlockPanel(PanelConditions):
             title: [
                 Transition(source.word, rule.target.word, ", ".join(filter(None, causes)))
                 for rule in rules
-                for causes in [(rule.when, " or ".join(f"far end {far.word}" for far in rule.far))]
+                for causes in [(rule.when, _far_end_in(rule.far))]
                 for source in rule.sources
                 if rule.when is not absent_cause
                 and source.name not in absent_states
@@ -173,7 +178,7 @@ class BlockPanel(PanelConditions):
     def _holds_for_sender(self, condition: When) -> bool:
         if condition is When.ASKED:
             return self._active("bell", "tgt") and not self.why_tgt()
-        return self.dispatch.free if condition is When.FREE else self.dispatch.tally.occupied
+        return self.dispatch.tally.occupied == (condition is When.OCCUPIED)
 
     def _holds_for_receiver(self, condition: When) -> bool:
         match condition:

@@ -85,7 +85,7 @@ def _indications(variant: Variant) -> list[Indication]:
             for shown in each_line
         ),
         Indication("snoek", _YELLOW, "The far end is normal", ends=full),
-        Indication(f"{key}_key", _GREEN_OR_RED, f"Green while the {key} key is in"),
+        Indication(f"{key}_key", _GREEN_OR_RED, "Green while that key is in"),
         Indication("buzzer", ("off", "on"), "Section buzzer"),
         Indication("cancel", ("off", "flashing_yellow"), "Cancellation timer running", ends=full),
         Indication("cancel_coop", _YELLOW, "The far end consents to cancel", ends=full),
