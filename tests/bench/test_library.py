@@ -1,0 +1,14 @@
+import pytest
+
+from blocklink.bench.runner import simulate
+from blocklink.bench.scenario import LIBRARY, find_scenarios, load_scenario
+
+
+@pytest.mark.parametrize(
+    "path", find_scenarios([LIBRARY]), ids=lambda path: f"{path.parent.name}/{path.stem}"
+)
+def test_each_bundled_scenario_passes_whatever_the_phase_of_the_two_ends(path):
+    scenario = load_scenario(path)
+    for seed in range(3):
+        result = simulate(scenario, seed)
+        assert result.passed, f"{result.failure}\n{result.evidence}"

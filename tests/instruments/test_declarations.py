@@ -1,0 +1,76 @@
+"""Whatever is done to an instrument, it keeps to what it declares."""
+
+from random import Random
+
+import pytest
+
+from blocklink import BadInput, Bench, Refused
+from blocklink.instruments import PANELS, make_instrument, relay_fields
+from blocklink.settings import Settings
+from blocklink.station import declared_indications
+
+BLOCK_INSTRUMENTS = [name for name, panel in PANELS.items() if panel.lines]
+
+
+@pytest.mark.parametrize("name", BLOCK_INSTRUMENTS)
+def test_only_declared_values_are_shown_and_why_always_answers(name):
+    panel, random, bench = PANELS[name], Random(1), Bench(name)
+    commands = [f"{c.verb} {c.name} {at}" for c in panel.controls for at in c.positions]
+    commands += [f"{verb} {b.name}" for b in panel.buttons for verb in ("hold", "release")]
+    commands += ["train enters", "train exits", "power off", *["power on", "key sm in"] * 4]
+    declared = declared_indications(name)
+    for _ in range(400):
+        end = random.choice([bench.a, bench.b])
+        try:
+            end.do(random.choice(commands))
+        except Refused as refusal:
+            assert str(refusal)
+        bench.wait(random.random())
+        assert end.indications.keys() == declared.keys()
+        for shown in (i for i in declared.values() if i.values and not i.is_bell_code):
+            assert end[shown.name] in (*shown.values, shown.unpowered)
+        assert end.do(f"why {random.choice(list(panel.questions))}")
+
+
+@pytest.mark.parametrize("name", PANELS)
+def test_the_relay_word_fits_without_overlap(name):
+    used = [f.first + bit for f in relay_fields(PANELS[name]) for bit in range(f.width)]
+    assert len(used) == len(set(used))
+    assert set(used) <= set(range(1, 17))
+
+
+@pytest.mark.parametrize("name", BLOCK_INSTRUMENTS)
+@pytest.mark.parametrize("wrong", [None, "sideways", -1, 1.5])
+def test_any_damaged_stored_value_is_named(name, wrong):
+    stored = make_instrument(PANELS[name], "A", Settings()).stored()
+    for part, values in stored.items():
+        for key in values:
+            with pytest.raises(BadInput, match=f"damaged: .*{key}"):
+                make_instrument(
+                    PANELS[name], "A", Settings(), stored | {part: values | {key: wrong}}
+                )
+
+
+def test_why_names_each_unmet_condition():
+    bench = Bench()
+    for command in ("signal home off", "key shunt_release in"):
+        bench.b.do(command)
+    bench.wait(1)
+    assert bench.a.do("why tgt").split("; ") == [
+        "the SM key is out",
+        "the far end's home signal control is not normal",
+        "the far end's shunt release key is in",
+    ]
+    bench.a.do("signal lss off")
+    bench.line.do("cut")
+    bench.wait(2)
+    assert bench.a.do("why lss").split("; ") == [
+        "Line Clear has not been taken",
+        "the link has failed",
+        "the LSS control must be put normal and reversed again",
+    ]
+
+
+def test_an_unlike_pair_says_which_kinds_met():
+    bench = Bench("mux", facing="daido-single")
+    assert bench.a.do("why link") == "this end is mux and the far end is daido-single"
