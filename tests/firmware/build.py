@@ -66,7 +66,7 @@ class Dialogue:
 
     def close(self):
         _, complaints = self._process.communicate()
-        assert (self._process.returncode, complaints) == (0, "")
+        assert (self._process.returncode, complaints) == (0, ""), complaints
 
     def __enter__(self):
         return self

@@ -1,94 +1,15 @@
-"""The C station and a Python twin get the same bytes and commands at the same instants.
+"""C against Python: at random, and with each condition of each action spoiled in turn."""
 
-They must show the same indications, refuse the same commands and send the same bytes.
-"""
-
-from math import ceil
 from random import Random
 
 import pytest
 
 from blocklink.bench.rig import Pair
-from blocklink.errors import Refused
 from blocklink.instruments import PANELS
 from blocklink.instruments.bpac.handshake import SENDER_RULES, Sender
 from blocklink.settings import Settings
-from blocklink.station import Station
-from blocklink.station.status import BELL, LINK_COUNTERS, STATUS
-from blocklink.wire import decode
-from tests.firmware.c_station import CStation, milliseconds, simulator_with_c
-
-PANEL = PANELS["bpac-single-ser"]
-COMPARED = [shown.name for shown in (*PANEL.indications, *BELL, *STATUS, *LINK_COUNTERS)]
-
-# The twin's clock runs a hair fast, so that a timer due on the millisecond is never a rounding
-# error short of it.
-TICK = 0.001 * (1 + 1e-7)
-
-
-class Twins(CStation):
-    def __init__(self, panel, end, settings, *, now, entropy):
-        super().__init__(panel, end, settings, now=now, entropy=entropy)
-        self.python = Station(panel, end, settings, now=milliseconds(now) * TICK, entropy=self)
-        self.seen = set()
-        self._compare(now)
-
-    def getrandbits(self, bits):
-        """Each start of the twin takes the sequence number that the C station has chosen."""
-        return self.next_sequence
-
-    def receive(self, data, now):
-        super().receive(data, now)
-        at = self._advance(now)
-        # Noise is diagnosed as it arrives, which for C is a byte at a time.
-        for piece in [data] if decode(data) else (bytes([byte]) for byte in data):
-            self.python.receive(piece, at)
-        self._compare(now)
-
-    def transmit(self, now):
-        frame = super().transmit(now)
-        expected = self.python.transmit(self._advance(now))
-        assert (frame and decode(frame), frame) == (expected and decode(expected), expected)
-        self._compare(now)
-        return frame
-
-    def command(self, text, now):
-        try:
-            reply = super().command(text, now)
-        except Refused:
-            with pytest.raises(Refused):
-                self.python.command(text, self._advance(now))
-            self.seen.add(("refused", text))
-            raise
-        else:
-            expected = self.python.command(text, self._advance(now))
-            assert reply.done_at == pytest.approx(expected.done_at, abs=0.002)
-            return reply
-        finally:
-            self._compare(now)
-
-    def _advance(self, now):
-        at = milliseconds(now) * TICK
-        self.python.advance(at)
-        self._store(at)
-        return at
-
-    def _store(self, at):
-        if self.python.unsaved is not None:
-            self.python.saved(at)
-        self.python.take_events()
-
-    def _compare(self, now):
-        self._store(milliseconds(now) * TICK)
-        expected = {name: self.python.indications[name] for name in COMPARED}
-        differing = {
-            n: (self.indications[n], v) for n, v in expected.items() if self.indications[n] != v
-        }
-        assert not differing, f"at {now:.3f}s, (C, Python): {differing}"
-        self.seen.update(expected.items())
-        due = min(max(self.python.deadline, -1e6), 1e6)
-        self.deadline = min(self.deadline, ceil(due / TICK - 1e-6) / 1000)
-
+from tests.firmware.c_station import simulator_with_c
+from tests.firmware.twins import PANEL, Twins
 
 # Each is `who: command`. S and R are the sender and the receiver, and X is either.
 NORMAL = "S: signal lss on; R: signal home on"
@@ -171,6 +92,41 @@ def test_c_and_python_stations_agree_under_random_commands_and_faults(seed):
         ("link_reason", "stale"),
     }
     assert reached <= seen, "the run was too shallow to prove much"
+
+
+GIVEN = "A: press bell+tgt"
+# What leads up to each action, and the action.
+ACTIONS = {
+    "line clear": ("", GIVEN),
+    "lss": (GIVEN, "A: signal lss off"),
+    "closing": (
+        f"{GIVEN}; A: train enters; B: signal home off",
+        "B: train exits; B: signal home on",
+    ),
+    "cancellation": (f"{GIVEN}; A: hold cancel_coop", "B: press bell+cancel"),
+    "reset": ("A: hold reset_coop; A: train enters", "B: press reset"),
+    "shunt key": ("", "B: hold shunt; B: key shunt out"),
+}
+SPOILERS = (
+    *("X: key sm out", "X: signal lss off", "X: signal home off", "X: train enters 2"),
+    *("X: fault lss", "X: fault axle_counter", "X: hold shunt; X: key shunt out"),
+)
+
+
+@pytest.mark.parametrize("action", ACTIONS)
+def test_they_agree_on_each_condition_of(action):
+    before, act = ACTIONS[action]
+    outcomes = set()
+    for spoiler in (spoiler.replace("X", end) for spoiler in SPOILERS for end in "AB"):
+        pair = Pair(PANEL, PANEL, Settings(cancel_time=0.5))
+        with simulator_with_c(pair, "AB", make=Twins) as rig:
+            rig.do("AB", "key sm in")
+            for step in filter(None, f"{before}; {spoiler}; {act}".split("; ")):
+                rig.do(step[0], step[3:])
+                rig.wait(0.5)
+            rig.wait(0.5)
+            outcomes.add((rig.indications("B")["line_closed"], rig.indications("A")["lss"]))
+    assert len(outcomes) > 1, "no spoiler made any difference"
 
 
 def test_they_agree_when_the_end_of_one_bell_code_comes_with_the_start_of_the_next():
