@@ -4,9 +4,12 @@ import multiprocessing
 import os
 import re
 import signal
+import sys
+import threading
 from collections import Counter, deque
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from math import ceil
@@ -79,11 +82,12 @@ def run_spells(
         return
     remaining = iter(spells)
     running: deque[tuple[Spell, Future[SpellResult]]] = deque()
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _leave_ctrl_c_to_parent)
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _follow_parent)
     try:
         while True:
             for spell in islice(remaining, 4 * jobs - len(running)):
-                running.append((spell, pool.submit(run_spell, spell)))
+                with _ctrl_c_deferred():
+                    running.append((spell, pool.submit(run_spell, spell)))
             if not running:
                 return
             spell, future = running.popleft()
@@ -92,5 +96,26 @@ def run_spells(
         pool.shutdown(cancel_futures=True)
 
 
-def _leave_ctrl_c_to_parent() -> None:
+@contextmanager
+def _ctrl_c_deferred() -> Iterator[None]:
+    """A worker started meanwhile inherits this, and so prints no traceback while it loads."""
+    if sys.platform == "win32":
+        yield
+    else:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _follow_parent() -> None:
+    """A worker leaves Ctrl-C to its parent, and does not outlive it."""
+
+    def exit_with_parent() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+        os._exit(1)
+
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -5,12 +5,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import ceil
 
-from blocklink.bench.soak.desk import Desk
+from blocklink.bench.soak.desk import Actor, Desk, Pause
 from blocklink.bench.soak.spell import Finding, Setup, attempt
 from blocklink.errors import BadInput
 from blocklink.text import format_duration, parse_duration
 
-_MOST_SIMULATED_SECONDS = 100_000.0  # the effort is bounded, and the result repeatable
+# Effort is counted in simulated seconds, not real ones, so that the result is repeatable.
+_MOST_EFFORT = 200_000.0
+_EFFORT_OF_A_STEP = 5.0
+# A step of the shrinker's own. It becomes an exact wait when it is played.
+_AWAIT_STORE = "await a store at "
+_LONGEST_EXCHANGE = 10.0
 _ROUND_WAITS = (0.1, 0.5, 1, 2, 3, 5, 10, 30, 120)
 
 
@@ -49,14 +54,21 @@ def _join_waits(steps: Sequence[str]) -> list[str]:
     return joined
 
 
+def _await_store(desk: Desk, end: str) -> Actor:
+    storing = desk.simulator.storing
+    earlier = storing.get(end)
+    yield Pause(_LONGEST_EXCHANGE, lambda: storing.get(end, earlier) != earlier)
+
+
 class _Shrinker:
     def __init__(self, finding: Finding) -> None:
         self._best = finding
         self._effort = 0.0
 
     def run(self) -> Finding:
+        self._tie_power_loss_to_store()
         before = None
-        while self._best.steps != before and self._effort < _MOST_SIMULATED_SECONDS:
+        while self._best.steps != before and self._effort < _MOST_EFFORT:
             before = self._best.steps
             self._start_later()
             self._remove_steps()
@@ -65,21 +77,41 @@ class _Shrinker:
         return self._best
 
     def _try(self, steps: Sequence[str], setup: Setup | None = None) -> bool:
+        played: list[str] = []
+
         def play(desk: Desk) -> None:
             try:
                 for step in steps:
-                    desk.do(step)
+                    played.append(step)
+                    if step.startswith(_AWAIT_STORE):
+                        desk.run(_await_store(desk, step[-1]))
+                    else:
+                        desk.do(step)
             finally:
-                self._effort += desk.simulator.now
+                self._effort += desk.simulator.now + _EFFORT_OF_A_STEP * len(played)
 
-        if self._effort >= _MOST_SIMULATED_SECONDS:
+        if self._effort >= _MOST_EFFORT:
             return False
         best = self._best
         found = attempt(setup or best.setup, play, then_heal=best.healed)
         if found is None or found.kind != best.kind:
             return False
-        self._best = found
+        self._best = replace(found, steps=tuple(played))
         return True
+
+    def _tie_power_loss_to_store(self) -> None:
+        """A loss timed to the millisecond would miss its store once any other step was removed."""
+        steps = self._best.steps
+        losses = [place for place, step in enumerate(steps) if step.endswith("power off")]
+        for place in reversed(losses[-3:]):
+            steps = self._best.steps
+            if not 0 < place < len(steps) or not (seconds := _wait_of(steps[place - 1])):
+                continue
+            sooner = [_wait(seconds - 1)] if seconds > 2 else []
+            for stores in (1, 2, 3):
+                awaits = [_AWAIT_STORE + steps[place][0]] * stores
+                if self._try([*steps[: place - 1], *sooner, *awaits, *steps[place:]]):
+                    break
 
     def _start_later(self) -> None:
         """Most of a spell is over and done with before the failure begins."""

@@ -130,7 +130,7 @@ def _draw_actors(desk: Desk, random: Random) -> Iterator[Actor]:
         yield from (careful.work([sender], rest) for sender in ENDS)
     if random.random() < 0.4:
         careless = staff_for(desk, random, slowness=random.choice((0, 0.3)), slips=0.15)
-        yield _after_first_traffic(desk, careless.work(ENDS, rest=random.choice((15, 120))))
+        yield _after_first_traffic(desk, careless.work(ENDS, rest=random.choice((5, 60))))
     trouble, pace = Trouble(desk, random), random.choice((0.3, 1, 2, 4, 4))
     for kind, interval in (
         (trouble.line_fault, 60),
@@ -140,8 +140,8 @@ def _draw_actors(desk: Desk, random: Random) -> Iterator[Actor]:
         (trouble.power_loss_in_store, 60),
         (trouble.blank_start, 240),
         (trouble.fumble, 60),
-        (trouble.try_signal, 30),
-        (trouble.try_locks, 60),
+        (trouble.try_signals, 30),
+        (trouble.try_keys, 60),
     ):
         if random.random() < 0.6:
             actor = trouble.recurring(kind, interval * pace)

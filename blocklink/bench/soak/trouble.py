@@ -22,10 +22,7 @@ class Trouble:
     def recurring(self, trouble: Callable[[], Actor], interval: float) -> Actor:
         while True:
             yield Pause(self._random.expovariate(1 / interval))
-            # Races are decided just after something has happened, so that is when to strike.
-            for _ in range(self._random.choice((0, 1, 1, 2, 4))):
-                yield Pause(_LONGEST_WATCH, self._desk.next_change())
-                yield self._moment()
+            yield from self._bide_time()
             yield from trouble()
 
     def line_fault(self) -> Actor:
@@ -34,6 +31,10 @@ class Trouble:
             self._desk.do(f"line{direction}: {self._any_line_fault()}")
         self._desk.tally["line_faults"] += 1
         yield from self._outage()
+        for end, panel in self._desk.pair.panels.items():
+            waiting = panel.lines and self._desk.positions(end)["lss"] == "off"
+            if waiting and self._random.random() < 0.5:
+                self._desk.do(f"{end}: train enters")  # on written authority, if the LSS is red
         self._desk.do("line: restore")
         yield from self._try_signals_afterwards()
 
@@ -86,9 +87,33 @@ class Trouble:
                     self._desk.do(f"{at}: {command}")
             yield self._moment()
 
-    def try_signal(self) -> Actor:
+    def try_signals(self) -> Actor:
+        for end in self._random.sample(ENDS, 2):
+            yield self._moment()
+            yield from self._try_signal(end)
+
+    def try_keys(self) -> Actor:
+        """Tries to draw each shunting key, whatever the block shows."""
+        desk = self._desk
+        for end in self._random.sample(ENDS, 2):
+            controls = desk.pair.panels[end].control
+            if "occupation" in controls:
+                yield from self._draw_key(end, "occupation")
+            elif "shunt" in controls:
+                free, lock = _SHUNT_RELEASE_KEY if "shunt_release" in controls else _SHUNT_BUTTON
+                desk.do(f"{end}: {free}")
+                yield self._moment()
+                yield from self._draw_key(end, "shunt")
+                desk.do(f"{end}: {lock}")
+
+    def _draw_key(self, end: str, key: str) -> Actor:
+        if self._desk.do(f"{end}: key {key} out"):
+            yield from self._outage()
+            self._desk.do(f"{end}: key {key} in")
+
+    def _try_signal(self, end: str) -> Actor:
         """Tries an LSS without asking anyone, and sends a train if it should clear."""
-        desk, end = self._desk, self._random.choice(ENDS)
+        desk = self._desk
         if desk.lamps(end).get("lss") != "red":
             return
         if desk.positions(end)["lss"] == "off":
@@ -99,21 +124,20 @@ class Trouble:
             desk.do(f"{end}: train enters")
         desk.do(f"{end}: signal lss on")
 
-    def try_locks(self) -> Actor:
-        """Tries to draw a shunting key, or to turn something, that ought to be locked."""
-        desk, end = self._desk, self._random.choice(ENDS)
-        panel = desk.pair.panels[end]
-        if "shunt" in panel.control:
-            free, lock = _SHUNT_RELEASE_KEY if "shunt_release" in panel.control else _SHUNT_BUTTON
-            desk.do(f"{end}: {free}")
-            yield Pause(self._timeout * self._random.random())
-            drawn = desk.do(f"{end}: key shunt out")
-            desk.do(f"{end}: {lock}")
-            if drawn:
-                yield from self._outage()
-                desk.do(f"{end}: key shunt in")
-        elif locked := [m for m in self._moves[end] if m.startswith(("turn", "key occupation"))]:
-            desk.do(f"{end}: {self._random.choice(locked)}")
+    def _bide_time(self) -> Actor:
+        """Waits for a bad moment: a signal off, a train entering, or an exchange under way."""
+        desk = self._desk
+        match self._random.choice(("signal", "train", "exchange", "none")):
+            case "signal":
+                a, b = map(desk.lamps, ENDS)
+                yield Pause(_LONGEST_WATCH, lambda: "green" in (a.get("lss"), b.get("lss")))
+            case "train":
+                trains = desk.tally["trains"]
+                yield Pause(_LONGEST_WATCH, lambda: desk.tally["trains"] > trains)
+            case "exchange":
+                for _ in range(self._random.randint(1, 4)):
+                    yield Pause(_LONGEST_WATCH, desk.next_change())
+        yield self._moment()
 
     def _lose_power(self, ends: str, restart: str) -> Actor:
         for end in ends:
@@ -126,12 +150,10 @@ class Trouble:
         yield from self._try_signals_afterwards()
 
     def _try_signals_afterwards(self) -> Actor:
-        if self._random.random() < 0.5:
+        if self._random.random() < 0.7:
             lamps = self._desk.lamps(self._random.choice(ENDS))
             yield Pause(4 * self._timeout, lambda: lamps["link"] == "up")
-            for _ in ENDS:
-                yield self._moment()
-                yield from self.try_signal()
+            yield from self.try_signals()
 
     def _moment(self) -> Pause:
         return Pause(

@@ -36,6 +36,7 @@ class AutoStaff(Staff):
         yield from self._start_train(sender, axles := self.train_length())
         yield from self._change_in_emergency()
         yield from self.run_through()
+        yield from self.do(receiver, "signal lss off", "signal lss on")  # too soon: it stays red
         yield from self.receive(sender, axles)
         yield from self._see_arrows("white")
 

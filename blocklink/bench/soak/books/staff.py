@@ -130,12 +130,15 @@ class Staff(ABC):
         yield from self.clear_lss(sender)
         yield Pause(self.random.choice((0, 5, 60)) * self.random.random())
         yield from self.do(sender, f"train enters {axles}", "signal lss on")
+        yield Pause(self.random.choice((0, 20)) * self.random.random())
 
     def run_through(self) -> Actor:
         yield Pause(self.random.choice((0.5, 20, 120, 360)) * self.random.random())
 
-    def receive(self, end: str, axles: int, line: str = "") -> Actor:
-        yield from self.do(end, "signal home off", f"train exits {axles}{line}", "signal home on")
+    def receive(self, end: str, axles: int) -> Actor:
+        if self._slips and self.random.random() < 0.5:
+            return  # the worst slip of all: to go on as if the train had arrived
+        yield from self.do(end, "signal home off", f"train exits {axles}", "signal home on")
 
     def train_length(self) -> int:
         return self.random.choice((6, 24, 24, 96, 240))
