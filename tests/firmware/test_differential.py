@@ -141,6 +141,17 @@ def test_they_agree_when_the_end_of_one_bell_code_comes_with_the_start_of_the_ne
         assert {("bell_code", "2"), ("bell_code", "1")} <= rig.stations["B"].seen
 
 
+def test_they_agree_when_the_counter_fails_at_one_end_as_the_train_arrives_at_the_other():
+    with simulator_with_c(Pair(PANEL, PANEL), "AB", make=Twins) as rig:
+        for command in ("key sm in", "press bell+tgt", "train enters"):
+            rig.do("A", command)
+        rig.wait(1)
+        rig.do("A", "fault axle_counter")
+        rig.do("B", "train exits")
+        rig.wait(2)
+        assert rig.indications("A")["tgt"] == rig.indications("B")["tcf"] == "flashing_green"
+
+
 def test_they_agree_in_refusing_an_unlike_instrument():
     with simulator_with_c(Pair(PANELS["mux"], PANEL), "B", make=Twins) as rig:
         assert rig.indications("B")["link_reason"] == "mismatch"

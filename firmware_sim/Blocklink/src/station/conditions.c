@@ -61,6 +61,7 @@ uint8_t bl_facts(const bl_block *block) {
     if (asked(block)) facts |= BL_ASKED;
     if (may_grant(block)) facts |= BL_MAY_GRANT;
     if (block->section.occupied) facts |= BL_OCCUPIED;
+    if (!block->section.occupied) facts |= BL_COUNTED_OUT;
     if (line_free(block)) facts |= BL_FREE;
     if (may_close(block)) facts |= BL_MAY_CLOSE;
     if (cancelled(block)) facts |= BL_CANCELLED;

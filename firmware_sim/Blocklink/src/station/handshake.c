@@ -30,7 +30,7 @@ static const rule SENDER_RULES[] = {
     {S(ASKING) | S(LINE_CLEAR),         BL_TGT_TRAIN_ON_LINE, R(TRAIN_ON_LINE), ALWAYS},
     {S(CLEARED) | S(CANCELLED),         BL_TGT_TRAIN_ON_LINE, R(TRAIN_ON_LINE), ALWAYS},
     {S(CANCELLED),                      BL_TGT_TRAIN_ON_LINE, R(CLEARED),       ALWAYS},
-    {S(TRAIN_ON_LINE),                  BL_TGT_CLEARED,       R(CLEARED),       BL_FREE},
+    {S(TRAIN_ON_LINE),                  BL_TGT_CLEARED,       R(CLEARED),       BL_COUNTED_OUT},
     // Cancellation (5(ii), 5(iii))
     {S(LINE_CLEAR) | S(CLEARED),        BL_TGT_CANCELLED,     R(CANCELLING),    ALWAYS},
     END,

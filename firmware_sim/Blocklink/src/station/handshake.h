@@ -38,6 +38,7 @@ enum {
     BL_MAY_CLOSE = 1 << 4,
     BL_CANCELLED = 1 << 5,
     BL_TIMED_OUT = 1 << 6,
+    BL_COUNTED_OUT = 1 << 7,
 };
 
 // Each gives the state after one step: the same state if no rule fits.
