@@ -36,6 +36,13 @@ def _link(url: str) -> str:
     return url.strip()
 
 
+def _broker(url: str) -> str:
+    from blocklink.transports.broker import Broker  # few stations need the MQTT libraries
+
+    Broker.parse(url)
+    return url.strip()
+
+
 def _http(address: str) -> str:
     Address.parse(address)
     return address
@@ -60,7 +67,7 @@ class StationConfig(BaseModel):
     state: Path | None = None
     title: Annotated[StrictStr, AfterValidator(_title)] = ""
     capture: Path | None = None
-    mqtt: StrictStr | None = None
+    mqtt: Annotated[StrictStr, AfterValidator(_broker)] | None = None
     mqtt_commands: bool = False
     panel: Annotated[StrictStr, AfterValidator(_link)] | None = None
     panel_inputs: dict[str, Any] = {}
@@ -105,6 +112,8 @@ def load_config(
     if config.panel_inputs or config.panel_outputs:
         with blaming(printable(str(file))):
             _ = config.wiring
+    if config.mqtt_commands and not config.mqtt:
+        raise BadInput("--mqtt-commands needs a broker; add --mqtt mqtt://HOST/PREFIX")
     if config.panel == config.link:
         raise BadInput("panel and link are the same; each needs a port of its own")
     return config

@@ -41,6 +41,14 @@ async def serve_station(config: StationConfig) -> None:
             attach_capture(stack, driver, config.capture, [Port(config.name, settings.timeout)])
         if config.panel:
             await stack.enter_async_context(PanelPort(driver, config.panel, config.wiring))
+        telemetry = None
+        if config.mqtt:
+            from blocklink.runtime.telemetry import Telemetry  # slow to import, and seldom needed
+
+            telemetry = Telemetry(driver, config.mqtt, obey_commands=config.mqtt_commands)
+        await _start(stack, driver)
+        if telemetry:  # only now, so that a station that cannot start is never online
+            await stack.enter_async_context(telemetry)
         await _run(stack, driver, url, _describe_station(driver, store))
 
 
@@ -53,6 +61,7 @@ async def serve_line(
         url = await stack.enter_async_context(serving(make_app(driver), address, token))
         if capture:
             attach_capture(stack, driver, capture, [Port("A"), Port("B")])
+        await _start(stack, driver)
         settings = driver.state()["settings"]
         await _run(stack, driver, url, [f"{settings['baud']} baud, seed {settings['seed']}"])
 
@@ -63,10 +72,13 @@ def _attach_log(stack: AsyncExitStack, driver: Driver) -> None:
     driver.listeners.append(log)
 
 
-async def _run(stack: AsyncExitStack, driver: Driver, url: str, description: list[str]) -> None:
+async def _start(stack: AsyncExitStack, driver: Driver) -> None:
     stack.push_async_callback(driver.close)
     gc.freeze()  # searching all that is loaded for garbage would delay timers, and the exit
     await driver.start()
+
+
+async def _run(stack: AsyncExitStack, driver: Driver, url: str, description: list[str]) -> None:
     for line in (*description, f"{READY}{url}"):
         driver.report(line)
     stack.callback(driver.report, "stopping")

@@ -12,6 +12,9 @@ from urllib.parse import unquote
 
 import aiomqtt
 from aiomqtt.exceptions import MqttConnectError
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from blocklink.errors import BadInput
 from blocklink.text import printable, quoted
@@ -26,6 +29,7 @@ DEFAULT_PREFIX = "blocklink"
 KEEPALIVE = 5
 TIMEOUT = 5.0
 RETRY_AFTER = 0.5
+LARGEST_STRICT_PACKET = 16_384
 
 Session = Callable[[aiomqtt.Client], Coroutine[Any, Any, None]]
 
@@ -89,12 +93,17 @@ async def stay_connected(
     *,
     subscriptions: Mapping[str, Callable[[bytes], None]] | None = None,
     will: aiomqtt.Will | None = None,
+    identifier: str | None = None,
+    strict: bool = False,
 ) -> NoReturn:
     """Runs `session` afresh on each connection, cancelling it when the connection is lost.
 
     Each topic in `subscriptions` has its payloads handed to its callback, except retained ones.
     Each change is reported once. End it with `cancel_and_wait`, during which the session's
     `finally` block can still publish.
+
+    MQTT 3 marks a message as retained only if it is older than the subscription. `strict` speaks
+    MQTT 5, to have every one marked, and to have the broker hold back messages that are too large.
     """
     subscriptions = subscriptions or {}
     last_status = ""
@@ -107,10 +116,10 @@ async def stay_connected(
 
     while True:
         failure = "cannot reach"
-        client = _new_client(broker, subscriptions, will)
+        client = _new_client(broker, subscriptions, will, identifier, strict)
         try:
             async with client:
-                await _subscribe(client, subscriptions)
+                await _subscribe(client, subscriptions, strict)
                 failure = "lost"
                 report(f"connected to {broker.name}")
                 await _run_until_lost(client, session)
@@ -122,8 +131,14 @@ async def stay_connected(
 
 
 def _new_client(
-    broker: Broker, subscriptions: Mapping[str, Callable[[bytes], None]], will: aiomqtt.Will | None
+    broker: Broker,
+    subscriptions: Mapping[str, Callable[[bytes], None]],
+    will: aiomqtt.Will | None,
+    identifier: str | None,
+    strict: bool,
 ) -> Client:
+    limits = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+    limits.MaximumPacketSize = LARGEST_STRICT_PACKET
     return Client(
         subscriptions,
         hostname=broker.host,
@@ -132,6 +147,9 @@ def _new_client(
         password=broker.password,
         tls_context=broker.tls,
         will=will,
+        identifier=identifier,
+        protocol=aiomqtt.ProtocolVersion.V5 if strict else aiomqtt.ProtocolVersion.V311,
+        properties=limits if strict else None,
         keepalive=KEEPALIVE,
         timeout=TIMEOUT,
         logger=_UNHEARD,
@@ -139,9 +157,10 @@ def _new_client(
     )
 
 
-async def _subscribe(client: aiomqtt.Client, topics: Collection[str]) -> None:
+async def _subscribe(client: aiomqtt.Client, topics: Collection[str], strict: bool) -> None:
+    options = SubscribeOptions(retainAsPublished=True) if strict else None
     for topic in topics:
-        (granted,) = await client.subscribe(topic)
+        (granted,) = await client.subscribe(topic, options=options)
         if granted != 0:
             raise aiomqtt.MqttError(f"the broker refused a subscription to {topic}")
 

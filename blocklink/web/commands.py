@@ -1,10 +1,14 @@
-"""A command as JSON, and its answer: the same over POST and over the WebSocket."""
+"""A command as JSON, and its answer: the same over POST, the WebSocket and MQTT."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 from blocklink.errors import BadInput, Refused
 from blocklink.runtime.driver import Driver, Unavailable
+from blocklink.runtime.station_driver import StationDriver
+from blocklink.station import parse_command
+from blocklink.station.commands import Buttons
 
 LARGEST_BODY = 16_384  # room for the longest command with every character escaped
 
@@ -17,6 +21,17 @@ def read_request(body: bytes | str) -> dict[str, Any]:
     if not isinstance(request, dict) or not isinstance(request.get("command"), str):
         raise BadInput('send JSON such as {"command": "key sm in"}')
     return request
+
+
+def note_buttons(held: set[str], driver: Driver, command: str) -> None:
+    """Keeps count of the buttons that one client holds, to release them if it vanishes."""
+    if isinstance(driver, StationDriver):
+        with suppress(BadInput):
+            match parse_command(command, driver.station.panel):
+                case Buttons("hold", names):
+                    held.update(names)
+                case Buttons(_, names):
+                    held.difference_update(names)
 
 
 async def answer(driver: Driver, command: str) -> tuple[int, dict[str, str]]:

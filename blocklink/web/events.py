@@ -10,10 +10,8 @@ from aiohttp import WSCloseCode, WSMsgType, web
 
 from blocklink.errors import BadInput
 from blocklink.runtime.driver import Driver, Listener, event_as_json
-from blocklink.runtime.station_driver import StationDriver
-from blocklink.station import Event, parse_command
-from blocklink.station.commands import Buttons
-from blocklink.web.commands import LARGEST_BODY, answer, read_request
+from blocklink.station import Event
+from blocklink.web.commands import LARGEST_BODY, answer, note_buttons, read_request
 from blocklink.web.guard import error_response
 
 MOST_CLIENTS = 64
@@ -120,7 +118,7 @@ class _Client:
         except BadInput as error:
             self.send(json.dumps({"id": None, "status": 400, "error": str(error)}))
         else:
-            self._note_buttons(request["command"])
+            note_buttons(self.held, self._driver, request["command"])
             task = asyncio.create_task(self._obey(request))
             self._commands.add(task)
             task.add_done_callback(self._commands.discard)
@@ -132,15 +130,6 @@ class _Client:
         status, body = await answer(self._driver, request["command"])
         label = request.get("id") if isinstance(request.get("id"), int | str) else None
         self.send(json.dumps({"id": label, "status": status, **body}))
-
-    def _note_buttons(self, text: str) -> None:
-        if isinstance(self._driver, StationDriver):
-            with suppress(BadInput):
-                match parse_command(text, self._driver.station.panel):
-                    case Buttons("hold", names):
-                        self.held.update(names)
-                    case Buttons(_, names):
-                        self.held.difference_update(names)
 
     def _still_down(self, buttons: set[str]) -> bool:
         return not buttons.isdisjoint(self._driver.state()["controls"]["held"])

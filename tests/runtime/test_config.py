@@ -33,6 +33,7 @@ def test_flags_come_before_variables_and_variables_before_the_file(load):
         'title = "file"\ninstrument = "mux"\nhttp = "1"\ntimeout = 3\ncycle = "300ms"\nrecover = 7',
         {"BLOCKLINK_TITLE": "variable", "BLOCKLINK_HTTP": "2", "BLOCKLINK_CYCLE": "400ms"}
         | {"BLOCKLINK_SET": "timeout=4s, baud=0", "BLOCKLINK_MQTT_COMMANDS": "true"},
+        mqtt="mqtt://127.0.0.1",
         title="flag",
         set=["Timeout=5s"],
     )
