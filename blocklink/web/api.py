@@ -8,6 +8,7 @@ from blocklink.runtime.station_driver import StationDriver
 from blocklink.web.commands import LARGEST_BODY, answer, read_request
 from blocklink.web.events import EventStream
 from blocklink.web.guard import error_response
+from blocklink.web.metrics import CONTENT_TYPE, exposition
 from blocklink.web.pages import add_pages
 from blocklink.web.register import add_register
 
@@ -18,6 +19,9 @@ def make_app(driver: Driver) -> web.Application:
 
     async def state(request: web.Request) -> web.Response:
         return web.json_response(driver.state())
+
+    async def metrics(request: web.Request) -> web.Response:
+        return web.Response(body=exposition(driver.state()), headers={"Content-Type": CONTENT_TYPE})
 
     async def command(request: web.Request) -> web.Response:
         try:
@@ -34,6 +38,7 @@ def make_app(driver: Driver) -> web.Application:
     app = web.Application(client_max_size=LARGEST_BODY)
     app.on_shutdown.append(stream.close)
     app.router.add_get("/healthz", health)
+    app.router.add_get("/metrics", metrics)
     app.router.add_get("/api/state", state)
     app.router.add_post("/api/command", command)
     app.router.add_get("/api/events", stream.serve)
