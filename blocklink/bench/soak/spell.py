@@ -29,6 +29,7 @@ _CHOICES = {
     "cancel_time": ("1s", "10s", "10s"),
     "axle_reset": ("direct", "preparatory"),
     "headway": ("1s", "10s"),
+    "sequence_start": (str(2**32 - 300), str(2**32 - 3000)),
 }
 
 
