@@ -113,7 +113,7 @@ def link_failure_taken_for_a_train(real, section, far, answered):
     return real(section, far, answered)
 
 
-@bug("bpac-single", "OPPOSING_SIGNALS", BlockPanel, "_may_grant")
+@bug("bpac-single", "OPPOSING_SIGNALS CLEAR_SECTION", BlockPanel, "_may_grant")
 def crossing_requests_granted(real, panel):
     sender, panel.block.sender = panel.block.sender, Sender.IDLE
     grants = real(panel)
@@ -121,7 +121,7 @@ def crossing_requests_granted(real, panel):
     return grants
 
 
-@bug("bpac-single-ser", "SHUNT_KEY", BlockPanel, "why_shunt")
+@bug("bpac-single-ser", "SHUNT_KEY AGREEMENT", BlockPanel, "why_shunt")
 def shunt_key_free_under_tcf(real, panel):
     return panel._against_freeing_shunt_key()
 
