@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Generator, Iterator
 from contextlib import closing
 from pathlib import Path
+from types import TracebackType
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import pytest
@@ -84,15 +85,26 @@ def _start(kind: type[AnyBench], request: pytest.FixtureRequest) -> AnyBench:
 def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, Any, None]:
-    """Shows the panels after any failure. A failed `expect` has them in its own message."""
+    """Ends a traceback at the test's own line, and shows the panels after any failure."""
+    failure = call.excinfo if call.when == "call" else None
+    if failure and failure.errisinstance(BlocklinkError):
+        _cut_off_our_frames(failure.tb)
     report = (yield).get_result()
     if call.when == "teardown" and _BENCHES in item.stash:
         del item.stash[_BENCHES]  # pytest keeps every item until the end of the run
-    if call.when == "call" and call.excinfo and not call.excinfo.errisinstance(CheckFailed):
+    if failure and not failure.errisinstance(CheckFailed):  # which has them in its message
         for name, bench in item.stash.get(_BENCHES, {}).items():
             from blocklink.bench.failure import describe_rig
 
             report.sections.append((name, describe_rig(bench._rig)))
+
+
+def _cut_off_our_frames(entry: TracebackType) -> None:
+    while following := entry.tb_next:
+        if Path(following.tb_frame.f_code.co_filename).is_relative_to(Path(__file__).parent):
+            entry.tb_next = None
+        else:
+            entry = following
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
