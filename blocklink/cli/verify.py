@@ -8,7 +8,7 @@ import typer
 def command(
     instrument: Annotated[str | None, typer.Option(help="By default, every instrument.")] = None,
     oddities: Annotated[
-        int, typer.Option(min=2, help="How many things may be out of the ordinary at once.")
+        int, typer.Option(min=1, help="How many things may be out of the ordinary at once.")
     ] = 2,
     burst: Annotated[
         int, typer.Option(min=1, help="How many inputs may come before the two ends agree again.")

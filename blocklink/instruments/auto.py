@@ -189,8 +189,8 @@ class DirectionPanel(BlockInstrument):
         if far.direction is own.direction and self.answered:
             own.established = True
             own.opposed &= not self.receive.free
-        occupied = self.receive.tally.occupied and self.receive.in_step
-        self.timers.held_for("headway", self.settings.headway, occupied)
+        train_ahead = self.receive.tally.occupied and own.direction is self.outward
+        self.timers.held_for("headway", self.settings.headway, train_ahead and self.receive.in_step)
 
     def _relays(self) -> Relays:
         own = self.traffic

@@ -13,6 +13,7 @@ from blocklink.instruments.section import Tally
 from blocklink.settings import Settings
 from blocklink.wire import Report
 
+IN_DOUBT = "in doubt"
 _SETTINGS = Settings()
 _ALWAYS_HELD = frozenset({"plunger"})
 # What goes with another control counts as that one.
@@ -132,9 +133,10 @@ class End:
         }
         buttons = instrument.held.union(instrument.timers.running).intersection(self.panel.button)
         odd |= {f"{self.name} shunt" if b == "shunt" else _COUNTS_AS.get(b, b) for b in buttons}
-        track_failed = "traffic" in parts and parts["traffic"].track_failed
-        if tally.failed or tally.preparatory or track_failed or not paired:
-            odd.add("detection")
+        if "traffic" in parts and parts["traffic"].track_failed:
+            odd.add(f"{self.name} track circuit")
+        if tally.failed or tally.preparatory or not paired:
+            odd.add(IN_DOUBT)
         # On a single line, B's Line Clear is all but the mirror image of A's.
         if self.name == "B" and (
             shown.get("tgt", "off") != "off" or shown.get("handle") == "train_going_to"

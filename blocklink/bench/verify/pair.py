@@ -8,8 +8,8 @@ any moment, and an end hears nothing from a restarted peer until it has seen the
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from blocklink.bench.verify.ends import End, Seen
-from blocklink.bench.verify.moves import Act, Bounds, Move
+from blocklink.bench.verify.ends import IN_DOUBT, End, Seen
+from blocklink.bench.verify.moves import Act, Move
 from blocklink.bench.verify.properties import World, after_change, after_move
 from blocklink.instruments import Panel
 from blocklink.wire import Report
@@ -28,12 +28,14 @@ class State(NamedTuple):
     world: World
 
 
+HEARS_LATEST = "(hears the far end's latest report)"
+
 Step = tuple[int, str]  # an end, and what it does
 
 
 class Model:
-    def __init__(self, panel: Panel, bounds: Bounds) -> None:
-        self.panel, self.bounds = panel, bounds
+    def __init__(self, panel: Panel) -> None:
+        self.panel = panel
         self.ends = End(panel, "A"), End(panel, "B")
         self.first = State(Side(self.ends[0].first), Side(self.ends[1].first), World())
         self.attempt: Step = (0, "")  # the step being taken, should it break a property
@@ -72,7 +74,7 @@ class Model:
             elif not far_side.orphaned:
                 latest = own.hear(side.state, far.report, side.known)
                 if latest != side.state or not far_side.known or side.late:
-                    arrivals.append(("(hears the far end's latest report)", latest, True))
+                    arrivals.append((HEARS_LATEST, latest, True))
             if side.late:
                 arrivals.append(
                     ("(hears an earlier report)", own.hear(side.state, *side.late), False)
@@ -97,13 +99,19 @@ class Model:
     def _within_bounds(
         self, world: World, move: Move, own: Seen, far: Seen, allowance: int
     ) -> bool:
+        if move.act is Act.RESTART:
+            return len(own.oddities | far.oddities) + max(0, len(world.vehicles) - 1) <= allowance
         inside = len(world.vehicles)
         forgets_all = move.subject == "reset" or (move.act is Act.BLANK and not far.paired)
         if forgets_all and inside:
             return False  # real equipment is no proof against these either
         if self.panel.detects_vehicles:
             inside += (move.act is Act.ENTER) - (move.act is Act.EXIT)
-        return inside >= 0 and len(own.oddities | far.oddities) + max(0, inside - 1) <= allowance
+        # A reset that races a train can leave the count wrong, on the safe side.
+        miscounted = (own.tally.net + far.tally.net) % 0x1_0000 != inside
+        doubt = {IN_DOUBT} if miscounted and self.panel.detects_vehicles else set()
+        oddities = len(own.oddities | far.oddities | doubt) + max(0, inside - 1)
+        return inside >= 0 and oddities <= allowance
 
     def _change(self, end: int, here: Side, there: Side, world: World, after: int) -> list[State]:
         """The pair once `end` has gone to state `after`. The first has nothing new on its way."""

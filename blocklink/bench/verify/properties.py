@@ -125,7 +125,10 @@ _MIRRORED = (
 )
 
 
-def check_agreement(a: Seen, b: Seen) -> None:
+def check_at_rest(world: World, a: Seen, b: Seen) -> None:
+    shows_free = "green" in (a.shown.get("line_free"), a.shown.get("dispatch_line_free"))
+    if shows_free and set(world.vehicles) - {UNSIGNALLED}:
+        raise Broken("5: the line shows free, and holds a signalled train")
     # An end that has lost its memory cannot show the other's arrow until the reset is complete.
     in_doubt = a.tally.failed or a.tally.preparatory
     for at_a, at_b in _MIRRORED:

@@ -4,14 +4,16 @@ import gc
 from collections import defaultdict, deque
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from blocklink.bench.verify.ends import CounterWentBack
 from blocklink.bench.verify.moves import FAULTS, Bounds
-from blocklink.bench.verify.pair import Model, State, Step
-from blocklink.bench.verify.properties import Broken, check_agreement
+from blocklink.bench.verify.pair import HEARS_LATEST, Model, State, Step
+from blocklink.bench.verify.properties import Broken, check_at_rest
 from blocklink.instruments import Panel
 
 _LONGEST_EXCHANGE = 100
+_ODDITIES_TO_RECOVER = 4  # a way back may itself need more than the bounds allow
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Verdict:
 
 
 def verify(panel: Panel, bounds: Bounds) -> Verdict:
-    search = _Search(Model(panel, bounds))
+    search = _Search(Model(panel), bounds)
     collecting = gc.isenabled()
     gc.disable()  # millions of tuples, and no cycle among them
     try:
@@ -34,44 +36,44 @@ def verify(panel: Panel, bounds: Bounds) -> Verdict:
         return search.verdict(f"7: {counter} goes back at a restart", [])
     except Broken as violation:
         return search.verdict(str(violation), search.steps_so_far())
+    else:
+        return search.verdict("", [])
     finally:
         if collecting:
             gc.enable()
-    return search.verdict("", [])
 
 
 class _Search:
-    def __init__(self, model: Model) -> None:
-        self._model, self._bounds = model, model.bounds
+    def __init__(self, model: Model, bounds: Bounds) -> None:
+        self._model, self._bounds = model, bounds
         self._at = model.first
         self._came_by: dict[State, tuple[State, Step] | None] = {model.first: None}
         self._inputs_since_rest: dict[State, int] = {}
-        self._waiting: list[deque[State]] = [deque() for _ in range(self._bounds.burst + 1)]
+        self._waiting: list[deque[State]] = [deque() for _ in range(bounds.burst + 1)]
         self._at_rest: dict[Hashable, State] = {}
-        self._leads_to: dict[Hashable, list[Hashable]] = defaultdict(list)  # read backwards
+        self._properly_reached_from: dict[Hashable, list[Hashable]] = defaultdict(list)
+        self._recoverable: set[Hashable] = set()
 
     def explore(self) -> None:
-        self._home = self._come_to_rest(self._model.first)
+        self._rest(self._settled(self._model.first))
         self._visit(self._model.first, inputs=1)  # the first meeting has its races too
         while waiting := next((pair for pair in enumerate(self._waiting) if pair[1]), None):
             inputs, queue = waiting
             self._expand(queue.popleft(), inputs)
 
     def check_progress(self) -> None:
-        """Working backwards from Line Closed, proper moves alone must reach every state."""
-        reached, frontier = {self._home}, [self._home]
-        while frontier:
-            earlier = set(self._leads_to[frontier.pop()]) - reached
-            reached |= earlier
-            frontier += earlier
+        """With no more faults, some moves must lead from every state back to Line Closed."""
+        self._mark_recoverable(next(iter(self._at_rest)))
         for key, state in self._at_rest.items():
-            if key not in reached:
-                self._at, self._model.attempt = state, (0, "")
-                raise Broken("progress: no procedure leads from here back to Line Closed")
+            if key not in self._recoverable:
+                if not self._has_way_back(state):
+                    self._at, self._model.attempt = state, (0, "")
+                    raise Broken("progress: nothing leads from here back to Line Closed")
+                self._mark_recoverable(key)
 
     def verdict(self, violation: str, steps: list[str]) -> Verdict:
-        shown = (self._model.seen(state) for state in self._came_by)
-        green = sum("green" in (a.shown.get("lss"), b.shown.get("lss")) for a, b in shown)
+        seen = (self._model.seen(state) for state in self._came_by)
+        green = sum("green" in (a.shown.get("lss"), b.shown.get("lss")) for a, b in seen)
         return Verdict(len(self._came_by), len(self._at_rest), green, violation, steps)
 
     def steps_so_far(self) -> list[str]:
@@ -79,7 +81,14 @@ class _Search:
         while came_by := self._came_by[state]:
             state, step = came_by
             steps.append(step)
-        return [f"{'AB'[end]}: {words}" for end, words in reversed(steps) if words]
+        lines = []
+        for words, alike in groupby(reversed(steps), key=lambda step: step[1]):
+            ends = ["AB"[end] for end, _ in alike]
+            if words == HEARS_LATEST:
+                lines.append(f"{', then '.join(ends)}: {words}")
+            elif words:
+                lines += [f"{end}: {words}" for end in ends]
+        return lines
 
     def _expand(self, state: State, inputs: int) -> None:
         model, self._at = self._model, state
@@ -97,22 +106,22 @@ class _Search:
             self._came_by.setdefault(result, (state, step))
             self._visit(result, inputs + 1)
             if not inputs:
-                outcome = self._come_to_rest(result)
+                outcome = self._rest(self._settled(result))
                 if move.act not in FAULTS:
-                    self._leads_to[outcome].append(model.rest_key(state))
+                    self._properly_reached_from[outcome].append(model.rest_key(state))
 
     def _visit(self, state: State, inputs: int) -> None:
         if inputs < self._inputs_since_rest.get(state, inputs + 1):
             self._inputs_since_rest[state] = inputs
             self._waiting[inputs].append(state)
 
-    def _come_to_rest(self, state: State) -> Hashable:
+    def _settled(self, state: State) -> State:
         """Lets the link deliver until nothing changes."""
         for _ in range(_LONGEST_EXCHANGE):
             self._at = state
             delivery = next(self._model.deliveries(state), None)
             if delivery is None:
-                return self._rest(state)
+                return state
             step, result = delivery
             self._came_by.setdefault(result, (state, step))
             state = result
@@ -122,7 +131,32 @@ class _Search:
         key = self._model.rest_key(state)
         if key not in self._at_rest:
             self._model.attempt = (0, "")
-            check_agreement(*self._model.seen(state))
+            check_at_rest(state.world, *self._model.seen(state))
             self._at_rest[key] = state
             self._waiting[0].append(state)
         return key
+
+    def _mark_recoverable(self, key: Hashable) -> None:
+        self._recoverable.add(key)
+        frontier = [key]
+        while frontier:
+            earlier = set(self._properly_reached_from[frontier.pop()]) - self._recoverable
+            self._recoverable |= earlier
+            frontier += earlier
+
+    def _has_way_back(self, start: State) -> bool:
+        model, frontier, tried = self._model, deque([start]), set()
+        allowance = max(self._bounds.oddities, _ODDITIES_TO_RECOVER)
+        while frontier:
+            state = self._at = frontier.popleft()
+            for step, move, result in list(model.inputs(state, allowance)):
+                if move.act in FAULTS:
+                    continue
+                self._came_by.setdefault(result, (state, step))
+                key = model.rest_key(result := self._settled(result))
+                if key in self._recoverable:
+                    return True
+                if key not in tried:
+                    tried.add(key)
+                    frontier.append(result)
+        return False
