@@ -14,7 +14,6 @@ from blocklink.runtime import telemetry
 from blocklink.runtime.config import load_config
 from blocklink.runtime.mqtt_commands import MOST_OPEN_COMMANDS
 from blocklink.runtime.telemetry import Telemetry
-from blocklink.station import Event
 from tests.runtime.drivers import Notebook, linked, running, shows
 from tests.support.broker import Mosquitto
 from tests.support.net import free_port, until, wait_until
@@ -175,14 +174,16 @@ async def test_a_frozen_broker_costs_bounded_memory_and_never_the_link(broker, w
         await until(watcher.is_online)
         log = Notebook(a)
         broker.freeze()
-        for _ in range(40):  # 40 MB: more than the sockets between them can hold
-            sender.on_change([Event(0, "note", "x" * 10_000)] * 50)
-            await asyncio.sleep(0.01)
+        a.title = "x" * 500_000  # so that a few states fill the sockets
+        for position in ("up", "down") * 60:
+            await a.command(f"relay 2 {position}")
+            await asyncio.sleep(0.002)
         assert len(sender._events) == 50
         await a.command("relay 1 up")
         await shows(b, out1="up")
         assert a.station.indications["link_failures"] == 0
 
+        a.title = "Station A"
         await asyncio.to_thread(broker.restart)
         await until(lambda: any("events were lost" in status for status in log.statuses))
 
