@@ -1,9 +1,9 @@
 """The `blocklink` command. Each subcommand is a module here that exposes `command`."""
 
 import importlib
-import importlib.util
 import io
 import sys
+from typing import Annotated
 
 import typer
 
@@ -20,14 +20,31 @@ def build_app() -> typer.Typer:
         help="An open bench for Indian Railways block working. Start with: blocklink demo",
         no_args_is_help=True,
         add_completion=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
-    app.callback()(lambda: None)
+    app.callback()(_options)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"blocklink.cli.{name}"):
-            app.command(name)(importlib.import_module(f"blocklink.cli.{name}").command)
+        command = importlib.import_module(f"blocklink.cli.{name}").command
+        app.command(name, short_help=(command.__doc__ or "").partition("\n")[0])(command)
     return app
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"blocklink {version('blocklink-ufsbi')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def main() -> None:
