@@ -32,6 +32,7 @@ TURN_TO = {
     Direction.UP: Turn(Direction.DOWN, needs_permission=True),  # 6.16(1)(ii)
 }
 
+_TRACK_FAILED = "a track circuit shows red: if the section is clear, both ends hold emergency"
 _ARROW = ("off", "white", "red")
 PANEL = Panel(
     Kind.AUTO_SINGLE,
@@ -134,7 +135,8 @@ class DirectionPanel(BlockInstrument):
             return against
         (turn,) = (turn for turn in TURN_TO.values() if turn.source is self.traffic.direction)
         return against + unmet(
-            (self._clear, "the arrow is red: both ends must hold emergency"),
+            (not self.receive.tally.occupied, "the section is occupied"),
+            (self._clear or self.receive.tally.occupied, _TRACK_FAILED),
             (far.permission or not turn.needs_permission, "B is not holding permission"),
         )
 
@@ -186,6 +188,8 @@ class DirectionPanel(BlockInstrument):
         own, far = self.traffic, self.far
         if self.end == "B" and far.direction not in (Direction.UNKNOWN, own.direction):
             self._change_to(far.direction)
+            # A gave up its signals before turning, so B need not wait to use the Down direction.
+            own.established = own.direction is self.outward
         if far.direction is own.direction and self.answered:
             own.established = True
             own.opposed &= not self.receive.free

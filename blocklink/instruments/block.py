@@ -142,7 +142,10 @@ class BlockInstrument(Instrument):
             return [LINK_FAILED]
         return unmet(
             (self.sm_key_in, SM_KEY_OUT),
-            (not self.receive.free, "the line shows free, so there is nothing to reset"),
+            (
+                not self.receive.free,
+                "nothing is occupied or out of step, so there is nothing to reset",
+            ),
             (self.receive.in_step, "the far end has yet to follow the last reset"),
             (self._far_reset_coop, "the far end is not giving reset co-operation"),
         )
@@ -179,6 +182,9 @@ class BlockInstrument(Instrument):
         counts: list[Count | None] = [None, None]
         if heard and self.faces_mux:
             # Bare relays have no memory to lose, and take no part in a reset.
+            if self.partnership.pairing is not Pairing.PAIRED:
+                self.partnership.pairing = Pairing.PAIRED
+                self._section_changed(self.receive, Change.RESTORED)
             counts = [section.count for section in self.sections]
         elif heard:
             up = Count(heard.up_count, heard.up_flags)

@@ -170,16 +170,24 @@ class Daido(BlockInstrument):
         )
 
     def _against_closing(self) -> list[str]:
-        waiting_for = {
-            GOING: "the train has not arrived with the far home control normal, "
-            "and the far end has not closed after S1 or S2",
-            COMING: "the sending end has not closed, nor cancelled by S1 or S2",
-        }
         return unmet(
             (self.lss_normal, LSS_REVERSED),
             (self.home_normal, HOME_REVERSED),
-            (self.far.handle is CLOSED or self.far.may_close, waiting_for[self.handle]),
+            (self.far.handle is CLOSED or self.far.may_close, self._awaited()),
         )
+
+    def _awaited(self) -> str:
+        trip = self.trip
+        if trip.train_arrived:
+            pushed_back = self.handle is GOING
+            return "the far end closes first" + ", with S2 on here" * pushed_back
+        if self.far.train_arrived:
+            return "the far home control must be normal" + ", and S2 on" * (self.handle is COMING)
+        if trip.train_on_line:
+            return "the train must arrive, or come back on the home signal under S2"
+        if trip.timed_out:
+            return "the far end closes first"
+        return "the time element must run out, with S1 on and the LSS control normal at the sender"
 
     def _against_lss(self) -> list[str]:
         trip, far = self.trip, self.far

@@ -51,12 +51,13 @@ class Relays(NamedTuple):
 
 
 WORD = RelayWord(Relays)
+_SPENT = "this Line Clear is not a new one: the far end must turn back, and give it again"
 
 
 @dataclass(slots=True)
 class Locks:
     # Only the sight of another position makes the next Line Clear a new one.
-    line_clear_unused: bool = False
+    line_clear_unused: bool = True
     train_expected: bool = False  # Line Clear was given, and the block is not yet closed
     train_arrived: bool = False
 
@@ -94,7 +95,7 @@ class Sge(BlockInstrument):
         return unmet(
             (self.sm_key_in, SM_KEY_OUT),
             ("plunger" in self.held, "the plunger is not held"),
-            (not locked or self.block.train_arrived, "it is locked until the train has arrived"),
+            (not locked or self.block.train_arrived, "it is locked until a train arrives under it"),
             (not locked or self.home_normal, HOME_REVERSED),
         )
 
@@ -102,9 +103,7 @@ class Sge(BlockInstrument):
         return (
             self._against_any_working()
             or unmet((self.far_commutator == LINE_CLEAR, "the upper needle is not at Line Clear"))
-            or unmet(
-                (self.block.line_clear_unused, "this Line Clear is spent: a new one is needed")
-            )
+            or unmet((self.block.line_clear_unused, _SPENT))
         )
 
     def _moved(self, control: str, position: str) -> None:

@@ -114,11 +114,11 @@ class Link:
         if not in_order or not status & ANSWERED:
             # Made after everything heard so far, yet not following on: the peer began again.
             return self._meet_new_peer(now)
-        if not self.up:
-            self._count_towards_recovery(step)
-        elif step > 1:
+        if step > 1:
             self.lost += step - 1
             self.revision += 1
+        if not self.up:
+            self._count_towards_recovery(step)
         if self.up:
             self.latest = telegram
             self.acknowledged = echoed >= self._payload_number and bool(status & LINK_UP)

@@ -157,7 +157,8 @@ class Station:
             return [] if self.link.up else [self.link.explain()]
         if question in paperwork.QUESTIONS:
             return self._desk.unmet(question, self._equipment.instrument, self._faults.lss)
-        return self._equipment.instrument.why(question)
+        unmet = self._equipment.instrument.why(question)
+        return [self.link.explain(), *unmet] if unmet and not self._working else unmet
 
     def explain(self, question: str) -> str:
         if unmet := self.unmet(question):

@@ -9,7 +9,7 @@ from blocklink.station.paper.rules import FORM_WORDS
 
 LINK_COUNTERS = (
     count("link_failures", "Times the link has failed"),
-    count("lost", "Telegrams missed while the link was up"),
+    count("lost", "Gaps in the far end's numbers: telegrams never accepted"),
     count("rejected_crc", "Frames with a bad CRC"),
     count("rejected_address", "Telegrams from or for another station"),
     count("rejected_mismatch", "Telegrams from an unlike instrument or version"),

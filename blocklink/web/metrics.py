@@ -44,7 +44,7 @@ def _of_station(state: Mapping[str, Any]) -> Iterator[_Metric]:
         ("link_failures_total", "Times the link has failed", shown["link_failures"]),
         ("telegrams_sent_total", "Telegrams sent", link["sent"]),
         ("telegrams_accepted_total", "Telegrams accepted", link["accepted"]),
-        ("telegrams_lost_total", "Telegrams missed while the link was up", shown["lost"]),
+        ("telegrams_lost_total", "Far-end telegrams never accepted", shown["lost"]),
         ("noise_bytes_total", "Bytes that were part of no telegram", shown["noise_bytes"]),
     ):
         yield _Metric(name, meaning, [] if value is None else [({}, value)])

@@ -98,7 +98,7 @@ def line_clear_renewed_by_restart(real, sge, stored):
     sge.block.line_clear_unused = True
 
 
-@bug("sge-double", "CLEAR_SECTION", Section, "start_in_doubt")
+@bug("sge-double", "ONE_TRAIN CLEAR_SECTION", Section, "start_in_doubt")
 def blank_end_trusted(real, section, far):
     real(section, far)
     section.tally.failed = False

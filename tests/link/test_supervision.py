@@ -119,3 +119,9 @@ def test_other_settings_give_a_working_pair(settings):
     bench = Bench("mux", **settings)
     bench.a.do("relay 3 up")
     bench.b.expect("out3 up, link_failures 0 within 3s for 30s")
+
+
+def test_a_gap_that_fails_the_link_is_still_counted_as_lost():
+    bench = Bench("mux")
+    bench.line.do("a>b: drop 8")
+    bench.b.expect("link up, link_failures 1, lost 8 within 8s")

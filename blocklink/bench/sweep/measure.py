@@ -88,7 +88,7 @@ def measure(point: Point, duration: float, seed: int) -> Measurement:
 
 
 class _Ledger:
-    """Follows each telegram itself: a station's own `lost` stops counting while it is failed."""
+    """Follows each telegram itself: a station's own `lost` takes in the late ones too."""
 
     def __init__(self) -> None:
         self.open = False

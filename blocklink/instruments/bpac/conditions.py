@@ -111,8 +111,8 @@ class PanelConditions(BlockInstrument):
             return against + self._against_free(self.receive) + self._against_receiving_end_normal()
         against = self._against_free(self.receive)
         if own.receiver is Receiver.CLEARED and not own.received_on_signal:
-            remedy = "cancel it" if self.variant.cooperative else "the next train must be"
-            against.append(f"the train was not received on the home signal: {remedy}")
+            remedy = "cancel" if self.variant.cooperative else "send the next on paper (SER 3A.23)"
+            against.append(f"the train was not received on the home signal, so {remedy}")
         return against + (self._against_receiving_end_normal() if self.variant.cooperative else [])
 
     def why_cancel(self) -> list[str]:

@@ -142,10 +142,11 @@ static void judge_fresh(bl_link *link, const bl_telegram *telegram, bl_ms now) {
     if (!in_order || !(telegram->status & BL_ANSWERED)) {
         // Made after everything heard so far, yet not following on: the peer began again.
         meet_new_peer(link, now);
-    } else if (link->up) {
-        link->lost += step - 1;
     } else {
-        count_towards_recovery(link, step);
+        link->lost += step - 1;
+        if (!link->up) {
+            count_towards_recovery(link, step);
+        }
     }
     if (link->up) {
         link->heard = telegram->report;
