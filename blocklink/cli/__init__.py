@@ -2,23 +2,27 @@
 
 import importlib
 import io
+import os
 import sys
-from typing import Annotated
+from typing import Annotated, Any, NoReturn
 
 import typer
 
-from blocklink.errors import BlocklinkError
+from blocklink.errors import BadInput, BlocklinkError
+from blocklink.text import printable
 
 COMMANDS = (
     "demo", "station", "line", "bridge", "ctl", "run", "soak", "verify", "sweep",
     "monitor", "decode", "register", "ports",
 )  # fmt: skip
 
+# Some versions of typer have their own copy of click, and do not export this class.
+_UsageError: Any = typer.BadParameter.__base__
+
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
         help="An open bench for Indian Railways block working. Start with: blocklink demo",
-        no_args_is_help=True,
         add_completion=False,
         context_settings={"help_option_names": ["-h", "--help"]},
         rich_markup_mode=None,
@@ -48,12 +52,46 @@ def _options(
 
 
 def main() -> None:
+    _prepare_streams()
+    arguments = None if sys.argv[1:] else ["--help"]  # None lets typer expand * on Windows
+    try:
+        status = build_app()(arguments, prog_name="blocklink", standalone_mode=False)
+        sys.stdout.flush()
+    except BlocklinkError as error:
+        _fail(str(error), error.exit_status)
+    except _UsageError as error:
+        command = error.ctx.command_path if error.ctx else "blocklink"
+        _fail(f"{error.format_message()}\nTry '{command} --help'.")
+    except OSError as error:
+        _fail_on_file(error)
+    sys.exit(status or 0)
+
+
+def _prepare_streams() -> None:
+    for name, mode in ("stdin", "r"), ("stdout", "w"), ("stderr", "w"):
+        if getattr(sys, name) is None:  # closed by whatever started us, such as a scheduler
+            setattr(sys, name, open(os.devnull, mode, encoding="utf-8"))  # noqa: PTH123, SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A Windows code page cannot show every station's name.
             stream.reconfigure(errors="backslashreplace")
+
+
+def _fail_on_file(error: OSError) -> NoReturn:
+    """For what no command expects, such as a full disk under `>`, or too long a name."""
+    where = error.filename
     try:
-        build_app()(prog_name="blocklink")
-    except BlocklinkError as error:
-        print(f"blocklink: {error}", file=sys.stderr)
-        sys.exit(error.exit_status)
+        sys.stdout.flush()
+    except OSError:
+        # Python would otherwise try the same flush again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        where = where or "standard output"
+    if isinstance(error, BrokenPipeError):
+        sys.exit(1)
+    cause = error.strerror or str(error)
+    _fail(f"{where}: {cause}" if where else cause)
+
+
+def _fail(message: str, status: int = BadInput.exit_status) -> NoReturn:
+    print("blocklink:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+    sys.exit(status)

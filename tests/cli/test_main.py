@@ -1,0 +1,67 @@
+"""What every command does when its arguments, files or streams let it down."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from blocklink.cli import main
+from tests.support.processes import BLOCKLINK, environment
+
+
+@pytest.fixture
+def blocklink(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def blocklink(*arguments):
+        monkeypatch.setattr("sys.argv", ["blocklink", *arguments])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, "".join(capsys.readouterr())
+
+    return blocklink
+
+
+def test_alone_it_shows_its_help(blocklink):
+    assert blocklink() == blocklink("--help")
+    assert "Start with: blocklink demo" in blocklink()[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "complaint"),
+    [
+        (["run", "--seed", "nan"], "'--seed'"),
+        (["run", "--junt"], "--junit"),
+        (["sweep"], "Try 'blocklink sweep --help'"),
+        (["swep"], "swep"),
+        (["run", "x" * 300], "File name too long"),
+        (["run", "red\x1b[31m"], r"red\x1b[31m: this folder holds no"),
+    ],
+)
+def test_a_mistake_takes_two_plain_lines_at_most(blocklink, tmp_path, arguments, complaint):
+    (tmp_path / "red\x1b[31m").mkdir()
+    status, said = blocklink(*arguments)
+    assert status == 2 and said.count("\n") <= 2
+    assert said.startswith("blocklink: ") and complaint in said
+
+
+def test_closed_input_is_empty_input(blocklink, monkeypatch):
+    monkeypatch.setattr("sys.stdin", None)
+    status, said = blocklink("decode", "-")
+    sys.stdin.close()
+    assert status == 2 and "it is empty" in said
+
+
+@pytest.mark.parametrize("argument", ["--help", "--version"])
+def test_output_to_a_full_disk_is_named(argument):
+    with Path("/dev/full").open("w") as full:
+        ended = subprocess.run(
+            [*BLOCKLINK, argument],
+            env=environment(PYTHONUNBUFFERED=""),
+            stdout=full,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+    assert ended.stderr == "blocklink: standard output: No space left on device\n"
+    assert ended.returncode == 2
