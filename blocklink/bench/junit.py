@@ -15,8 +15,6 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 class JUnitReport:
     def __init__(self, path: Path) -> None:
         """Empties the file, so that a run that is cut short cannot leave an old pass behind."""
-        if path.suffix.lower() == ".scenario":
-            raise BadInput(f"--junit would overwrite {printable(str(path))}; give it a .xml file")
         self._path = path
         self._suite = ElementTree.Element("testsuite", name="blocklink")
         self._write(b"")

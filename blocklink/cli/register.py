@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from blocklink.cli.outputs import check_outputs
 from blocklink.errors import BadInput
 from blocklink.text import printable
 
@@ -58,6 +59,7 @@ def command(
     by_suffix = _SUFFIXES.get(output.suffix.lower()) if output else None
     words["format"] = "html" if authority else (format_ or by_suffix or "table").lower()
     find_format(words["format"])
+    check_outputs(output)
 
     if "://" in station:
         pieces = _from_url(station, token, words, authority)
@@ -114,13 +116,9 @@ def _print(pieces: Iterator[str], *, exact: bool) -> None:
 
 def _save(pieces: Iterator[str], path: Path) -> None:
     """An earlier export is replaced only by a whole one."""
-    from blocklink.runtime.store import DATABASE, LOCK
-
     where = printable(str(path))
     try:
-        target = path.resolve()
-        if target.name.lower().startswith((DATABASE, LOCK)):
-            raise BadInput(f"{where} is a name that a station uses; choose another")
+        target = Path(os.path.realpath(path))
         special = path.exists() and not path.is_file()
         unfinished = path if special else target.with_name(f".{target.name}.{os.getpid()}")
         try:

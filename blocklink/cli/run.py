@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from blocklink.cli.outputs import check_outputs
 from blocklink.errors import BadInput, BlocklinkError
 
 
@@ -49,6 +50,7 @@ def command(
         raise BadInput("to use running stations, give both --a URL and --b URL")
     if urls and live:
         raise BadInput("--live starts its own stations; leave it out to use --a and --b")
+    check_outputs(junit, report, inputs=paths or ())
     scenarios = [load_scenario(path) for path in find_scenarios(paths or [LIBRARY])]
     batch = Batch(scenarios, JUnitReport(junit) if junit else None, partial(print, flush=True))
     how = "attached" if urls else "live" if live else "virtual"

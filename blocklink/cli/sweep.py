@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from blocklink.cli.outputs import check_outputs
+
 
 def command(
     subject: Annotated[
@@ -45,7 +47,6 @@ def command(
     from blocklink.bench.sweep import table
     from blocklink.bench.sweep.measure import measure
     from blocklink.bench.sweep.plan import make_plan
-    from blocklink.errors import BadInput
 
     plan = make_plan(
         subject,
@@ -55,8 +56,7 @@ def command(
         duration=duration,
         seed=seed,
     )
-    if csv and csv == report:
-        raise BadInput("--csv and --report name the same file")
+    check_outputs(csv, report)
     wanted = (csv, table.as_csv), (report, sweep_report)
     outputs = [(OutputFile(path), make) for path, make in wanted if path]
 

@@ -65,3 +65,24 @@ def test_output_to_a_full_disk_is_named(argument):
         )
     assert ended.stderr == "blocklink: standard output: No space left on device\n"
     assert ended.returncode == 2
+
+
+@pytest.mark.parametrize(
+    "command", ["run --junit", "run --report", "sweep ber 0 --csv", "register . -o"]
+)
+@pytest.mark.parametrize(
+    "name", ["a.scenario", "a.scenario.txt", "a.toml", "a.pcapng", "station.sqlite3", "a.xlsx"]
+)
+def test_results_never_replace_the_users_own_files(blocklink, tmp_path, command, name):
+    (tmp_path / name).write_text("mine")
+    status, said = blocklink(*command.split(), name)
+    assert status == 2 and Path(name).suffix in said
+    assert (tmp_path / name).read_text() == "mine"
+
+
+def test_results_replace_neither_their_input_nor_each_other(blocklink, tmp_path):
+    steps = "instrument mux\nwait 1s"
+    (file := tmp_path / "steps.txt").write_text(steps)
+    assert "would overwrite" in blocklink("run", "steps.txt", "--junit", str(file))[1]
+    assert "two results" in blocklink("run", "steps.txt", "--junit", "x", "--report", "x")[1]
+    assert file.read_text() == steps

@@ -9,8 +9,6 @@ from blocklink.text import printable
 class OutputFile:
     def __init__(self, path: Path) -> None:
         self._path, self._name = path, printable(str(path))
-        if path.suffix.lower() in (".scenario", ".toml", ".pcapng"):
-            raise BadInput(f"the results would overwrite {self._name}; give them another name")
         self._put("a", "")
 
     def write(self, text: str) -> None:
