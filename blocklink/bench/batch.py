@@ -8,7 +8,7 @@ from blocklink.bench.junit import JUnitReport
 from blocklink.bench.rig import Rig
 from blocklink.bench.runner import Result, run_scenario, simulate
 from blocklink.bench.scenario import Do, Scenario, Step
-from blocklink.errors import BadInput, BlocklinkError
+from blocklink.errors import BadInput
 from blocklink.text import Words, printable
 
 _MOST_OBJECTIONS = 20
@@ -45,10 +45,12 @@ class Batch:
     def failed(self) -> int:
         return sum(not result.passed for result in self.results)
 
-    def finish(self, stopped_by: BlocklinkError | None = None) -> None:
+    def finish(self, stopped_by: str = "") -> None:
         if self._junit:
             for scenario in self._waiting:
                 self._junit.add_error(scenario, f"not run: {stopped_by}")
+            if stopped_by and not self._waiting:
+                self._junit.add_error(None, stopped_by)
             self._junit.save()
         if not stopped_by:
             skipped = f", {self._skipped} skipped" if self._skipped else ""

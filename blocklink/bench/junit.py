@@ -29,7 +29,8 @@ class JUnitReport:
             + "".join(f"{record.began:9.3f}s {record.step.text}\n" for record in result.records)
         )
 
-    def add_error(self, scenario: Scenario, reason: str) -> None:
+    def add_error(self, scenario: Scenario | None, reason: str) -> None:
+        """With no scenario, the error is that of the run as a whole."""
         ElementTree.SubElement(self._case(scenario), "error", message=_text(reason))
 
     def add_skipped(self, scenario: Scenario, reason: str) -> None:
@@ -49,12 +50,12 @@ class JUnitReport:
         ElementTree.indent(root)
         self._write(ElementTree.tostring(root, "utf-8", xml_declaration=True))
 
-    def _case(self, scenario: Scenario, seconds: float = 0) -> ElementTree.Element:
+    def _case(self, scenario: Scenario | None, seconds: float = 0) -> ElementTree.Element:
         return ElementTree.SubElement(
             self._suite,
             "testcase",
-            classname=scenario.pair.a.name,
-            name=_text(scenario.name),
+            classname=scenario.pair.a.name if scenario else "blocklink",
+            name=_text(scenario.name) if scenario else "run",
             time=f"{seconds:.3f}",
         )
 

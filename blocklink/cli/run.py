@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from blocklink.cli.outputs import check_outputs
-from blocklink.errors import BadInput, BlocklinkError
+from blocklink.errors import BadInput
 
 
 def command(
@@ -51,19 +51,25 @@ def command(
     if urls and live:
         raise BadInput("--live starts its own stations; leave it out to use --a and --b")
     check_outputs(junit, report, inputs=paths or ())
-    scenarios = [load_scenario(path) for path in find_scenarios(paths or [LIBRARY])]
+    scenarios, mistake = [], None
+    try:
+        scenarios = [load_scenario(path) for path in find_scenarios(paths or [LIBRARY])]
+    except BadInput as error:
+        mistake = error  # raised below, so that it replaces an earlier run's results
     batch = Batch(scenarios, JUnitReport(junit) if junit else None, partial(print, flush=True))
     how = "attached" if urls else "live" if live else "virtual"
     try:
         with recording(report, scenarios, batch.results, how) if report else nullcontext():
+            if mistake:
+                raise mistake
             if urls:
                 batch.run_attached(urls, token, may_skip=not paths)
             elif live:
                 batch.run_live(seed)
             else:
                 batch.run_virtual(seed)
-    except BlocklinkError as error:
-        batch.finish(stopped_by=error)
+    except BaseException as error:
+        batch.finish(stopped_by=str(error) or "the run was interrupted")
         raise
     batch.finish()
     raise typer.Exit(1 if batch.failed else 0)

@@ -2,6 +2,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from blocklink.bench.runner import simulate
 from blocklink.cli import main
 
 GOOD = "instrument bpac-single\nA: why tgt\nA: expect lss red\n"
@@ -62,3 +63,26 @@ def test_scenarios_that_could_not_be_run_are_errors_in_junit(run):
     status, _ = run(".", "--a", "tcp://nonsense", "--b", "2", "--junit", "results.xml")
     assert status == 2
     assert len(ElementTree.parse("results.xml").findall("*/testcase/error")) == 2
+
+
+def test_a_mistake_in_a_file_replaces_the_earlier_pass(run, tmp_path):
+    arguments = "good.scenario", "--junit", "results.xml", "--report", "record.html"
+    assert run(*arguments)[0] == 0
+    (tmp_path / "good.scenario").write_text("instrument bpac-single\nA: pres bell")
+    assert run(*arguments)[0] == 2
+    (error,) = ElementTree.parse("results.xml").findall("*/testcase/error")
+    assert "good.scenario:2: unknown command" in error.get("message")
+    record = (tmp_path / "record.html").read_text("utf-8")
+    assert "Incomplete" in record and "good.scenario:2: unknown command" in record
+
+
+def test_ctrl_c_keeps_the_results_so_far(run, monkeypatch):
+    def interrupt_the_second(scenario, seed):
+        if scenario.name == "good.scenario":
+            raise KeyboardInterrupt
+        return simulate(scenario, seed)
+
+    monkeypatch.setattr("blocklink.bench.batch.simulate", interrupt_the_second)
+    assert run(".", "--junit", "results.xml")[0] == 130
+    suite = ElementTree.parse("results.xml").find("testsuite")
+    assert [suite.get(total) for total in ("tests", "failures", "errors")] == ["2", "1", "1"]
