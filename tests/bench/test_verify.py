@@ -12,11 +12,10 @@ QUICK = Bounds(oddities=1)
 
 
 @pytest.mark.parametrize("name", PANELS)
-def test_every_instrument_is_clean(name):
-    """Within narrower bounds than the default, which `make bench` runs."""
-    verdict = verify(PANELS[name], QUICK)
+def test_every_instrument_is_clean_at_the_default_bounds(name):
+    verdict = verify(PANELS[name], Bounds())
     assert not verdict.violation, "\n".join([verdict.violation, *verdict.counterexample])
-    assert verdict.states > verdict.states_at_rest > 4
+    assert verdict.states > verdict.states_at_rest > 10
     assert verdict.signals_cleared or name == "mux"
 
 

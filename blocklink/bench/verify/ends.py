@@ -14,10 +14,18 @@ from blocklink.settings import Settings
 from blocklink.wire import Report
 
 IN_DOUBT = "in doubt"
+_UNPROVED_ARROW = "arrow lit after a preparatory reset"
 _SETTINGS = Settings()
 _ALWAYS_HELD = frozenset({"plunger"})
 # What goes with another control counts as that one.
-_COUNTS_AS = {"shunt_release": "shunt", "pb2": "pb1", "bell": "", "plunger": ""}
+_COUNTS_AS = {
+    "shunt_release": "shunt",
+    "reset_coop": IN_DOUBT,
+    "pb2": "pb1",
+    "bell": "",
+    "plunger": "",
+}
+_SHARED = (IN_DOUBT, _UNPROVED_ARROW, "pb1", "emergency")  # at both ends, these still count once
 _ALWAYS_POSSIBLE = (Act.ENTER, Act.EXIT, Act.RESTART, Act.BLANK)
 
 
@@ -124,26 +132,28 @@ class End:
         tally = copy(parts.get("up_line", Tally()))
         paired = "partnership" not in parts or parts["partnership"].pairing is Pairing.PAIRED
         odd = {
-            f"{self.name} {_COUNTS_AS.get(control.name, control.name)}"
+            _COUNTS_AS.get(control.name, control.name)
             for control in self.panel.controls
             if instrument.positions[control.name] != control.positions[0]
             and control.verb != "turn"
             and control.name != "sm"
             and (control.name != "lss" or shown["lss"] == "red")
         }
-        buttons = instrument.held.union(instrument.timers.running).intersection(self.panel.button)
-        odd |= {f"{self.name} shunt" if b == "shunt" else _COUNTS_AS.get(b, b) for b in buttons}
+        active = instrument.held.union(instrument.timers.running).intersection(self.panel.button)
+        odd |= {_COUNTS_AS.get(name, name) for name in active}
         if "traffic" in parts and parts["traffic"].track_failed:
-            odd.add(f"{self.name} track circuit")
+            odd.add("track circuit")
         if tally.failed or tally.preparatory or not paired:
             odd.add(IN_DOUBT)
+        if tally.preparatory and (shown["tgt"], shown["tcf"]) != ("off", "off"):
+            odd.add(_UNPROVED_ARROW)
         # On a single line, B's Line Clear is all but the mirror image of A's.
         if self.name == "B" and (
             shown.get("tgt", "off") != "off" or shown.get("handle") == "train_going_to"
         ):
             odd.add("down train")
         positions = instrument.positions.copy()
-        oddities = frozenset(odd - {""})
+        oddities = frozenset(o if o in _SHARED else f"{self.name} {o}" for o in odd if o)
         return Seen(shown, instrument.report, instrument.heard, positions, tally, paired, oddities)
 
 

@@ -6,6 +6,7 @@ any moment, and an end hears nothing from a restarted peer until it has seen the
 """
 
 from collections.abc import Hashable, Iterator
+from math import inf
 from typing import NamedTuple
 
 from blocklink.bench.verify.ends import IN_DOUBT, End, Seen
@@ -29,6 +30,7 @@ class State(NamedTuple):
 
 
 HEARS_LATEST = "(hears the far end's latest report)"
+_CAST_DOUBT = (Act.BLANK, Act.FAIL_DETECTION)
 
 Step = tuple[int, str]  # an end, and what it does
 
@@ -50,7 +52,7 @@ class Model:
             own, far, states = seen[end], seen[1 - end], self.ends[end].seen
             side, far_side = (state.b, state.a) if end else (state.a, state.b)
             for move, after in self.ends[end].options(side.state):
-                if not self._within_bounds(state.world, move, states[after], far, allowance):
+                if self._oddities(state.world, move, own, states[after], far) > allowance:
                     continue
                 step = self.attempt = end, move.words
                 world = after_move(state.world, self.panel, end, move, own, far)
@@ -96,22 +98,20 @@ class Model:
         essences = self.ends[0].essence(state.a.state), self.ends[1].essence(state.b.state)
         return essences, state.world, None if a.tally.failed else (inside, proving)
 
-    def _within_bounds(
-        self, world: World, move: Move, own: Seen, far: Seen, allowance: int
-    ) -> bool:
-        if move.act is Act.RESTART:
-            return len(own.oddities | far.oddities) + max(0, len(world.vehicles) - 1) <= allowance
+    def _oddities(self, world: World, move: Move, before: Seen, own: Seen, far: Seen) -> float:
+        """How unusual the state after `move` is. What cannot or must not happen is infinite."""
         inside = len(world.vehicles)
         forgets_all = move.subject == "reset" or (move.act is Act.BLANK and not far.paired)
         if forgets_all and inside:
-            return False  # real equipment is no proof against these either
+            return inf  # real equipment is no proof against these either
+        oddities = own.oddities | far.oddities
         if self.panel.detects_vehicles:
             inside += (move.act is Act.ENTER) - (move.act is Act.EXIT)
-        # A reset that races a train can leave the count wrong, on the safe side.
-        miscounted = (own.tally.net + far.tally.net) % 0x1_0000 != inside
-        doubt = {IN_DOUBT} if miscounted and self.panel.detects_vehicles else set()
-        oddities = len(own.oddities | far.oddities | doubt) + max(0, inside - 1)
-        return inside >= 0 and oddities <= allowance
+            # A reset that races a train can leave the count wrong, on the safe side.
+            if (own.tally.net + far.tally.net) % 0x1_0000 != inside and move.act is not Act.RESTART:
+                oddities |= {IN_DOUBT}
+        doubt_upon_doubt = move.act in _CAST_DOUBT and IN_DOUBT in before.oddities | far.oddities
+        return inf if inside < 0 else len(oddities) + max(0, inside - 1) + 2 * doubt_upon_doubt
 
     def _change(self, end: int, here: Side, there: Side, world: World, after: int) -> list[State]:
         """The pair once `end` has gone to state `after`. The first has nothing new on its way."""

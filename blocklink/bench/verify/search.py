@@ -100,9 +100,11 @@ class _Search:
             for step, result in deliveries:
                 self._came_by.setdefault(result, (state, step))
                 self._visit(result, inputs)
-        if inputs == self._bounds.burst:
+        allowance = self._bounds.oddities - inputs
+        a, b = model.seen(state)
+        if inputs == self._bounds.burst or (inputs and len(a.oddities | b.oddities) > allowance):
             return
-        for step, move, result in list(model.inputs(state, self._bounds.oddities - inputs)):
+        for step, move, result in list(model.inputs(state, allowance)):
             self._came_by.setdefault(result, (state, step))
             self._visit(result, inputs + 1)
             if not inputs:
