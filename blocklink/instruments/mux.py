@@ -1,7 +1,7 @@
 """The bare interface: sixteen relays each way."""
 
 from blocklink.instruments.base import Instrument
-from blocklink.instruments.panel import Control, Indication, Panel, Value, lamp
+from blocklink.instruments.panel import Control, Indication, Panel, Value
 from blocklink.wire import Kind, Report
 
 _RELAYS = range(1, 17)
@@ -16,6 +16,7 @@ PANEL = Panel(
         *(Indication(f"out{n}", _POSITIONS, f"Far end's relay {n}", "down") for n in _RELAYS),
     ),
 )
+_NAMES = [indication.name for indication in PANEL.indications]
 
 
 class Mux(Instrument):
@@ -24,5 +25,5 @@ class Mux(Instrument):
 
     def indications(self) -> dict[str, Value]:
         received = self.heard.relays if self.heard else 0
-        shown: dict[str, Value] = {f"in{n}": at for n, at in self.positions.items()}
-        return shown | {f"out{n}": lamp(received >> (n - 1) & 1, "up", "down") for n in _RELAYS}
+        outputs = (_POSITIONS[received >> bit & 1] for bit in range(16))
+        return dict(zip(_NAMES, (*self.positions.values(), *outputs), strict=True))

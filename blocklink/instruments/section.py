@@ -52,8 +52,9 @@ class Section:
     @property
     def in_step(self) -> bool:
         """The far end is heard, and has followed the last reset."""
-        far = self.far
-        return far is not None and not (far.flags ^ self.count.flags) & (EPOCH | PREPARATORY)
+        far, own = self.far, self.tally
+        expected = own.epoch * EPOCH | own.preparatory * PREPARATORY
+        return far is not None and far.flags & (EPOCH | PREPARATORY) == expected
 
     @property
     def trusted(self) -> bool:

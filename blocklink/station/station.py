@@ -134,9 +134,9 @@ class Station:
 
     def command(self, text: str, now: float) -> Reply:
         command = parse_command(text, self.panel)
-        if self.powered:
-            self._equipment.advance(now)
-        self._settle(now)
+        self.advance(now)
+        self.instrument.advance(now)
+        self._desk.register.now = now
         if isinstance(command, commands.Why):
             return Reply(self.explain(command.question), now)
         before = len(self.events)
@@ -144,6 +144,7 @@ class Station:
             reply = self._obey(command, now)
         except Refused as refusal:
             self.events.append(Event(now, "refused", f"{text.strip()}: {refusal}"))
+            self._settle(now)
             raise
         self.events.insert(before, Event(now, "command", text.strip()))
         self._settle(now)
