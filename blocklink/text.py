@@ -33,7 +33,8 @@ def decode_text(raw: bytes) -> str:
     text = text.removesuffix("\x1a")  # the DOS end-of-file mark
     if "\0" in text:
         raise BadInput("not a text file; save it as UTF-8")
-    return re.sub("\r+\n|\r", "\n", text).replace("\xa0", " ").replace("\ufeff", "")
+    text = re.sub("(?<!\r)\r+\n", "\n", text)  # looks behind, so that each run is tried once
+    return text.replace("\r", "\n").replace("\xa0", " ").replace("\ufeff", "")
 
 
 def _decode(raw: bytes) -> str:

@@ -92,7 +92,7 @@ def parse_scenario(text: str, name: str = "scenario") -> Scenario:
             raise BadInput(f"{name}:{reader.blame or number}: {error}") from None
     if reader.pair is None:
         raise BadInput(f"{name}: there are no steps to run")
-    opening = re.match(r"(?:[^\S\n]*#.*\n)*", text)
+    opening = re.match(r"(?:[^\S\n]*#.*\n)*+", text)
     summary = " ".join(opening[0].replace("#", " ").split()) if opening else ""
     return Scenario(name, reader.pair, reader.settings, tuple(reader.steps), summary)
 

@@ -1,4 +1,5 @@
 import re
+import tracemalloc
 from random import Random
 
 import pytest
@@ -125,3 +126,16 @@ def test_mangled_scenarios_are_read_or_refused_and_never_crash():
             refused += 1
             assert len(str(error).splitlines()) == 1
     assert 500 < refused < 1500
+
+
+def test_a_great_many_comments_or_blank_lines_cost_little(tmp_path):
+    (path := tmp_path / "long.scenario").write_bytes(b"instrument mux" + b"\r" * 500_000 + b"wait")
+    with pytest.raises(BadInput, match=":500001: "):
+        load_scenario(path)
+    text = "#\n" * 20_000 + "instrument mux\nwait 1s"
+    tracemalloc.start()
+    try:
+        parse_scenario(text)
+        assert tracemalloc.get_traced_memory()[1] < 20 * len(text)
+    finally:
+        tracemalloc.stop()
