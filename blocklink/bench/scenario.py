@@ -8,14 +8,14 @@ from pathlib import Path
 from blocklink.bench.expectation import Expectation, parse_expectation
 from blocklink.bench.rig import ENDS, LINE, Pair
 from blocklink.errors import BadInput
+from blocklink.files import read_text
 from blocklink.instruments import Panel, find_panel
 from blocklink.line import parse_line_command
 from blocklink.settings import Settings, parse_setting
 from blocklink.station import parse_command
-from blocklink.text import Words, choose, decode_text, parse_duration, printable
+from blocklink.text import Words, choose, parse_duration, printable
 
 LIBRARY = Path(__file__).parent / "library"
-LARGEST_FILE = 10_000_000
 
 _TARGETS = {"a": ("A",), "b": ("B",), "both": ENDS}
 _LINE_TARGETS = ("line", "line a>b", "line b>a")
@@ -71,13 +71,7 @@ def find_scenarios(paths: Iterable[Path]) -> list[Path]:
 def load_scenario(path: Path) -> Scenario:
     name = path.relative_to(LIBRARY).as_posix() if path.is_relative_to(LIBRARY) else str(path)
     try:
-        with path.open("rb") as file:
-            raw = file.read(LARGEST_FILE + 1)
-        if len(raw) > LARGEST_FILE:
-            raise BadInput("a scenario may be at most 10 MB")
-        text = decode_text(raw)
-    except OSError as error:
-        raise BadInput(f"{printable(name)}: {error.strerror}") from None
+        text = read_text(path, "a scenario", megabytes=10)
     except BadInput as error:
         raise BadInput(f"{printable(name)}: {error}") from None
     return parse_scenario(text, printable(name))

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from blocklink.errors import BadInput
-from blocklink.text import choose, decode_text, printable
+from blocklink.files import read_text
+from blocklink.text import choose, printable
 
-LARGEST_FILE = 1_000_000
 _BACKSLASH_MEND = "write a Windows path in single quotes, as in 'C:\\blocklink\\a'"
 
 Given = Iterator[tuple[str, Any, str]]  # a key, its value, and where it came from
@@ -27,7 +27,7 @@ def blaming(source: str) -> Iterator[None]:
 def read_file(file: Path, keys: Collection[str]) -> Given:
     name = printable(str(file))
     with blaming(name):
-        text = _read(file)
+        text = read_text(file, "a settings file", megabytes=1)
     table = _parse_toml(text, name)
     settings = table.pop("set") if isinstance(table.get("set"), dict) else {}
     seen = set()
@@ -42,17 +42,6 @@ def read_file(file: Path, keys: Collection[str]) -> Given:
             if isinstance(value, str):
                 value = _beside(file, key, value)
         yield key, value, source
-
-
-def _read(file: Path) -> str:
-    try:
-        with file.open("rb") as opened:
-            raw = opened.read(LARGEST_FILE + 1)
-    except OSError as error:
-        raise BadInput(error.strerror) from None
-    if len(raw) > LARGEST_FILE:
-        raise BadInput("a settings file may be at most 1 MB")
-    return decode_text(raw)
 
 
 def _parse_toml(text: str, name: str) -> dict[str, Any]:

@@ -86,3 +86,10 @@ def test_results_replace_neither_their_input_nor_each_other(blocklink, tmp_path)
     assert "would overwrite" in blocklink("run", "steps.txt", "--junit", str(file))[1]
     assert "two results" in blocklink("run", "steps.txt", "--junit", "x", "--report", "x")[1]
     assert file.read_text() == steps
+
+
+@pytest.mark.parametrize(("command", "name"), [("run", "cut.scenario"), ("station", "a.toml")])
+def test_the_txt_that_notepad_adds_is_pointed_out(blocklink, tmp_path, command, name):
+    (tmp_path / f"{name}.txt").touch()
+    status, said = blocklink(command, name)
+    assert status == 2 and f"it was saved as {name}.txt" in said
