@@ -69,5 +69,5 @@ class Client:
     def _stranger(self) -> BadInput:
         return BadInput(
             f"{self.url} does not answer as a blocklink station or line; "
-            "give the address of its --http, not of its --link"
+            "give the address of its --http, such as 8101, not of its --link or the bench page"
         )

@@ -7,6 +7,8 @@ from prompt_toolkit.document import Document
 
 from blocklink.cli.console.orders import vocabulary_of
 from blocklink.cli.console.prompt import CommandCompleter
+from blocklink.errors import BadInput
+from blocklink.web.client import Client
 from tests.support.net import free_port, wait_until
 from tests.support.processes import BLOCKLINK, Processes, environment, run_blocklink
 
@@ -101,3 +103,9 @@ def test_the_console_obeys_and_its_panel_follows(station):
             console.kill()
             os.close(screen)
             os.close(terminal)
+
+
+def test_a_page_that_is_no_station_is_named(monkeypatch):
+    monkeypatch.setattr(Client, "_request", lambda *_: {})
+    with pytest.raises(BadInput, match="not of its --link or the bench page"):
+        Client("8100").state()

@@ -20,7 +20,9 @@ def open_folder(folder: Path) -> Iterator[tuple[Source, str]]:
     try:
         if not path.is_file():
             inside = sorted(folder.glob(f"*/{DATABASE}"))
-            mend = f"try {printable(str(inside[0].parent))}" if inside else "give a --state folder"
+            mend = "give a --state folder, or a URL such as http://127.0.0.1:8101"
+            if inside:
+                mend = f"try {printable(str(inside[0].parent))}"
             raise BadInput(f"{where} holds no station's register; {mend}")
     except OSError as error:
         raise BadInput(f"{where}: {error.strerror}") from None
