@@ -18,7 +18,7 @@ def command(
     from blocklink.bench.verify import Bounds, verify
     from blocklink.instruments import PANELS, find_panel
 
-    panels = [find_panel(instrument)] if instrument else list(PANELS.values())
+    panels = list(PANELS.values()) if instrument is None else [find_panel(instrument)]
     bounds, failed = Bounds(oddities, burst), False
     for panel in panels:
         print(f"{panel.name}\n  bounds: {bounds.describe(panel)}", flush=True)

@@ -114,10 +114,14 @@ class StationDriver(Driver):
             while (left := reply.done_at - monotonic()) > 0:
                 await asyncio.sleep(left + 0.001)
             self._step()
-            await self._not_writing.wait()
+            await self.caught_up()
         if self._storage_trouble and Words(text).verb != "why":
             raise Unavailable(f"obeyed, but not stored: {self._storage_trouble}")
         return reply.text
+
+    async def caught_up(self) -> None:
+        """Waits for any write in progress, so that the register holds all that has been shown."""
+        await self._not_writing.wait()
 
     def obey_at_once(self, text: str) -> None:
         """For a hardware panel: the release of a button may not be queued, or turned away."""
@@ -136,7 +140,7 @@ class StationDriver(Driver):
             return self.station.command(text, monotonic())
         finally:
             self._step()
-            await self._not_writing.wait()
+            await self.caught_up()
             await asyncio.sleep(0)
 
     def _receive(self, data: bytes) -> None:

@@ -30,6 +30,7 @@ def add_register(app: web.Application, driver: StationDriver) -> None:
             format_ = find_format(request.query.get("format") or "json")
         except BadInput as error:
             return error_response(400, str(error))
+        await driver.caught_up()
         try:
             async with turn:
                 pieces = await asyncio.to_thread(
@@ -62,6 +63,7 @@ def add_register(app: web.Application, driver: StationDriver) -> None:
             serial = parse_whole(request.match_info["serial"], "its number", 1, LARGEST_NUMBER)
         except BadInput as error:
             return error_response(400, f"no such authority: {error}")
+        await driver.caught_up()
         try:
             async with turn:
                 found = await asyncio.to_thread(read_authority, driver.register, serial)

@@ -1,5 +1,9 @@
+import asyncio
+
 import pytest
 
+from tests.runtime.test_station_driver import AwkwardStore
+from tests.support.net import until
 from tests.web.served import served
 
 
@@ -38,3 +42,16 @@ async def test_a_bad_or_refused_command_gets_its_reason(body, status, reason):
         response = await http.post("/api/command", data=body)
         assert response.status == status
         assert reason in (await response.json())["error"]
+
+
+async def test_the_register_holds_an_entry_that_the_state_has_already_counted(tmp_path):
+    store = AwkwardStore(tmp_path)
+    async with served(store=store) as (driver, http):
+        await driver.command("remark first")
+        entries = driver.station.indications["register_entries"]
+        store.may_write.clear()
+        remark = asyncio.create_task(driver.command("remark on its way to the disk"))
+        await until(lambda: driver.station.indications["register_entries"] > entries)
+        asyncio.get_running_loop().call_later(0.3, store.may_write.set)
+        assert "on its way to the disk" in await (await http.get("/api/register")).text()
+        await remark
