@@ -8,7 +8,7 @@ demo: $(VENV)/.installed
 	$(BIN)/blocklink demo $(ARGS)
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -n auto -ra $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal -ra $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check

@@ -115,7 +115,7 @@ class Instrument(ABC):
         return []
 
     def why(self, question: str) -> list[str]:
-        """Each unmet condition, for one of the panel's `questions`."""
+        """Each unmet condition, for one of the panel's `questions`: `why_tgt` answers `tgt`."""
         explain = getattr(self, f"why_{question}")
         return list(explain())
 

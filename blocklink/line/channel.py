@@ -19,7 +19,6 @@ _HISTORY = 8192  # writes remembered for `freeze` and `replay`
 class Channel:
     def __init__(self, baud: int, piece_size: int, random: Random) -> None:
         self.in_flight: deque[tuple[float, bytes]] = deque()  # by time of arrival
-        self.overflowed = 0
         self._baud, self._piece_size, self._random = baud, piece_size, random
         self._history: deque[tuple[float, bytes]] = deque(maxlen=_HISTORY)
         self._busy_until = self._last_arrival = -math.inf
@@ -117,16 +116,12 @@ class Channel:
         byte_time, size = self._byte_time, self._piece_size
         sent = self._busy_until if self._busy_until > now else now
         if byte_time:
-            room = max(0, self._queue_limit - int((sent - now) / byte_time))
-            if len(data) > room:
-                self.overflowed += len(data) - room
-                data = data[:room]
+            data = data[: max(0, self._queue_limit - int((sent - now) / byte_time))]
         delay = self._delay() if self._faults else 0.0
         for start in range(0, len(data), size):
-            piece = data[start : start + size]
             if len(self.in_flight) >= _MOST_IN_FLIGHT:
-                self.overflowed += len(piece)
-                continue
+                break
+            piece = data[start : start + size]
             sent += len(piece) * byte_time
             if sent + delay > self._last_arrival:
                 self._last_arrival = sent + delay

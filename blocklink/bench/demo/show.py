@@ -2,7 +2,9 @@
 
 import asyncio
 import os
+import shutil
 import sys
+import sysconfig
 import threading
 import webbrowser
 from collections.abc import Callable
@@ -71,6 +73,8 @@ class Demo:
         ):
             self._say(f"    {command}")
         self._say(f"\nFor a console with a live panel: blocklink ctl {urls['A']}")
+        if shutil.which("blocklink") is None:  # as after `make demo`
+            self._say(f"The blocklink command is in {sysconfig.get_path('scripts')}")
         self._say("Ctrl-C stops the demo.")
 
     async def _watch(self, processes: LocalProcesses) -> None:

@@ -38,7 +38,7 @@ def timing_diagram(result: Result) -> list[Element]:
         is_final = last == edges[-1]
         scale = (_RIGHT - _LEFT - _TAIL * is_final) / (places[last] - places[first])
         xs = [_LEFT + (place - places[first]) * scale for place in places[first : last + 1]]
-        strip = _Strip(moments[first : last + 1], xs, is_final)
+        strip = _Strip(moments[first : last + 1], xs)
         parts.append(strip.draw(rows, states, failed=is_final and not result.passed))
     if not timeline.is_whole:
         parts.insert(0, tag("p.note", f"Only the last {MOST_MOMENTS} changes or so are drawn."))
@@ -60,10 +60,9 @@ def _gap(seconds: float) -> float:
 class _Strip:
     """Its last moment is only its edge: what happens then opens the next strip."""
 
-    def __init__(self, moments: list[Moment], xs: list[float], is_final: bool) -> None:
+    def __init__(self, moments: list[Moment], xs: list[float]) -> None:
         self._moments, self._xs = moments, xs
         self._placed = list(zip(xs, moments, strict=True))[:-1]
-        self._is_final = is_final
         longest = max(len(_label(moment)) for moment in moments[:-1])
         self._top = 14 + max(24, longest * _LETTER * 0.86)
 

@@ -8,10 +8,11 @@ has: that is why an old grant can never be taken for a new one.
 The first rule that fits is taken. A rule that names far states never fits while the link is failed.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from enum import StrEnum
 from typing import Generic, NamedTuple, TypeVar
 
+from blocklink.instruments.base import Transition
 from blocklink.instruments.relay_word import Code
 
 
@@ -101,3 +102,13 @@ def next_state(
         if state in sources and (not far_states or far in far_states) and (not when or holds(when)):
             return target
     return None
+
+
+def transitions(rules: Sequence[Rule[State]], absent: Collection[str]) -> Iterator[Transition]:
+    """The rules as the arrows of a diagram, less the states and conditions named in `absent`."""
+    for sources, target, far_states, when in rules:
+        far_end = far_states and "far end " + " or ".join(state.word for state in far_states)
+        cause = ", ".join(str(part) for part in (when, far_end) if part)
+        for source in sources:
+            if all(part.name not in absent for part in (source, target, when) if part):
+                yield Transition(source.word, target.word, cause)

@@ -1,6 +1,5 @@
 """The block panel itself: buttons in, the handshake run, lamps out."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from blocklink.instruments.base import Transition
@@ -12,6 +11,7 @@ from blocklink.instruments.bpac.handshake import (
     Sender,
     When,
     next_state,
+    transitions,
 )
 from blocklink.instruments.bpac.variants import VARIANTS
 from blocklink.instruments.panel import Panel, Value, lamp
@@ -43,10 +43,6 @@ class Buzzer:
         self.occupied, self.failed = tally.occupied, tally.failed
 
 
-def _far_end_in(states: Collection[Code]) -> str:
-    return "far end " + " or ".join(state.word for state in states) if states else ""
-
-
 class BlockPanel(PanelConditions):
     def __init__(self, panel: Panel, end: str, settings: Settings) -> None:
         super().__init__(panel, end, settings)
@@ -58,19 +54,10 @@ class BlockPanel(PanelConditions):
     @classmethod
     def diagrams(cls, panel: Panel) -> dict[str, list[Transition]]:
         cooperative = VARIANTS[panel.kind].cooperative
-        absent_states = () if cooperative else ("CANCELLING", "CANCELLED")
-        absent_cause = When.WITHDRAWN if cooperative else When.CANCELLED
+        absent = ("WITHDRAWN",) if cooperative else ("CANCELLED", "CANCELLING")
         return {
-            title: [
-                Transition(source.word, rule.target.word, ", ".join(filter(None, causes)))
-                for rule in rules
-                for causes in [(rule.when, _far_end_in(rule.far))]
-                for source in rule.sources
-                if rule.when is not absent_cause
-                and source.name not in absent_states
-                and rule.target.name not in absent_states
-            ]
-            for title, rules in (("Sender (TGT)", SENDER_RULES), ("Receiver (TCF)", RECEIVER_RULES))
+            "Sender (TGT)": list(transitions(SENDER_RULES, absent)),
+            "Receiver (TCF)": list(transitions(RECEIVER_RULES, absent)),
         }
 
     def locks(self, control: str, position: str) -> list[str]:
