@@ -5,6 +5,7 @@ from copy import copy
 from typing import Any, NamedTuple
 
 from blocklink.bench.verify.moves import Act, Move, moves_at
+from blocklink.bench.verify.oddities import find_oddities
 from blocklink.bench.verify.snapshot import Snapshot, Snapshots
 from blocklink.errors import Refused
 from blocklink.instruments import BlockInstrument, Instrument, Panel, Value, make_instrument
@@ -13,19 +14,8 @@ from blocklink.instruments.section import Tally
 from blocklink.settings import Settings
 from blocklink.wire import Report
 
-IN_DOUBT = "in doubt"
-_UNPROVED_ARROW = "arrow lit after a preparatory reset"
 _SETTINGS = Settings()
 _ALWAYS_HELD = frozenset({"plunger"})
-# What goes with another control counts as that one.
-_COUNTS_AS = {
-    "shunt_release": "shunt",
-    "reset_coop": IN_DOUBT,
-    "pb2": "pb1",
-    "bell": "",
-    "plunger": "",
-}
-_SHARED = (IN_DOUBT, _UNPROVED_ARROW, "pb1", "emergency")  # at both ends, these still count once
 _ALWAYS_POSSIBLE = (Act.ENTER, Act.EXIT, Act.RESTART, Act.BLANK)
 
 
@@ -131,29 +121,8 @@ class End:
         shown, parts = instrument.indications(), instrument.parts
         tally = copy(parts.get("up_line", Tally()))
         paired = "partnership" not in parts or parts["partnership"].pairing is Pairing.PAIRED
-        odd = {
-            _COUNTS_AS.get(control.name, control.name)
-            for control in self.panel.controls
-            if instrument.positions[control.name] != control.positions[0]
-            and control.verb != "turn"
-            and control.name != "sm"
-            and (control.name != "lss" or shown["lss"] == "red")
-        }
-        active = instrument.held.union(instrument.timers.running).intersection(self.panel.button)
-        odd |= {_COUNTS_AS.get(name, name) for name in active}
-        if "traffic" in parts and parts["traffic"].track_failed:
-            odd.add("track circuit")
-        if tally.failed or tally.preparatory or not paired:
-            odd.add(IN_DOUBT)
-        if tally.preparatory and (shown["tgt"], shown["tcf"]) != ("off", "off"):
-            odd.add(_UNPROVED_ARROW)
-        # On a single line, B's Line Clear is all but the mirror image of A's.
-        if self.name == "B" and (
-            shown.get("tgt", "off") != "off" or shown.get("handle") == "train_going_to"
-        ):
-            odd.add("down train")
         positions = instrument.positions.copy()
-        oddities = frozenset(o if o in _SHARED else f"{self.name} {o}" for o in odd if o)
+        oddities = find_oddities(instrument, shown, tally, paired)
         return Seen(shown, instrument.report, instrument.heard, positions, tally, paired, oddities)
 
 

@@ -9,8 +9,9 @@ from collections.abc import Hashable, Iterator
 from math import inf
 from typing import NamedTuple
 
-from blocklink.bench.verify.ends import IN_DOUBT, End, Seen
+from blocklink.bench.verify.ends import End, Seen
 from blocklink.bench.verify.moves import Act, Move
+from blocklink.bench.verify.oddities import IN_DOUBT
 from blocklink.bench.verify.properties import World, after_change, after_move
 from blocklink.instruments import Panel
 from blocklink.wire import Report
