@@ -37,9 +37,9 @@ def build_app() -> typer.Typer:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from blocklink.version import version
 
-        print(f"blocklink {version('blocklink-ufsbi')}")
+        print(f"blocklink {version()}")
         raise typer.Exit
 
 

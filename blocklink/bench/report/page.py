@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from importlib import metadata, resources
+from importlib import resources
 from xml.etree.ElementTree import Element, tostring
 
 from blocklink.text import printable
+from blocklink.version import version
 
 Child = Element | str | None
 
@@ -51,7 +52,7 @@ def verdict(word: str) -> Element:
 
 
 def page(title: str, outcome: str, about: Mapping[str, Child], *body: Child) -> str:
-    made = f"{datetime.now().astimezone():%Y-%m-%d %H:%M UTC%z}, by blocklink {_version()}"
+    made = f"{datetime.now().astimezone():%Y-%m-%d %H:%M UTC%z}, by blocklink {version()}"
     style = Element("style")
     style.text = resources.files(__package__).joinpath("report.css").read_text("utf-8")
     head = tag(
@@ -68,10 +69,3 @@ def page(title: str, outcome: str, about: Mapping[str, Child], *body: Child) -> 
     content = tag("body", heading, facts({**about, "Made": made}), *body, footer)
     html = tostring(tag("html", head, content, lang="en"), "unicode", method="html")
     return f"<!DOCTYPE html>\n{html}\n"
-
-
-def _version() -> str:
-    try:
-        return metadata.version("blocklink-ufsbi")
-    except metadata.PackageNotFoundError:
-        return "from source"
