@@ -12,7 +12,7 @@ from statistics import median
 from time import monotonic
 from typing import Any
 
-from benchmarks.figure import Figure, free_port, percentile
+from benchmarks.figure import Figure, free_port
 from benchmarks.pairs import Watch, links_up, run, start_station
 from blocklink.runtime.line_driver import LineDriver
 from blocklink.runtime.store import Store
@@ -40,7 +40,8 @@ def measure() -> Iterator[Figure]:
         stored = median(run(_relay_times(Settings(baud=0), _SAMPLES, store))) * 1e6
         store.close()
     yield Figure("The same with --state, flushed to disk first", f"{stored:.0f} µs")
-    worst, two_telegrams = percentile(run(_relay_times(Settings(), 100)), 1) * 1e3, 2 * 280 / 2.4
+    worst = max(run(_relay_times(Settings(), 100))) * 1e3
+    two_telegrams = 2 * Settings().telegram_time * 1e3
     yield Figure(
         "Response at 2400 baud, through the line (worst of 100)",
         f"{worst:.0f} ms",

@@ -34,6 +34,11 @@ class Settings:
     def telegram_time(self) -> float:
         return TELEGRAM_BITS / self.baud if self.baud else 0.0
 
+    @property
+    def exchange_time(self) -> float:
+        """The longest that news takes to cross a healthy line: a cycle's wait, and a telegram."""
+        return self.cycle + self.telegram_time
+
     def addresses(self, end: str) -> tuple[int, int]:
         """This end's address and its peer's."""
         own, peer = (1, 2) if end == "A" else (2, 1)

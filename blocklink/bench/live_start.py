@@ -31,7 +31,7 @@ class Starter:
                 for end in ENDS
             }
         settings = rig.pair.settings
-        self._exchange = settings.cycle + settings.telegram_time
+        self._exchange = settings.exchange_time
         self._patience = 5 + settings.timeout + (settings.recover + 12) * self._exchange
 
     def differences(self, ignoring: Collection[str] = ()) -> list[str]:

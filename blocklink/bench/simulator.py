@@ -50,7 +50,7 @@ class Simulator:
         self._monitor = Monitor(instruments, self._shown, settings.timeout, lag)
 
         # The two ends meet before time 0, starting out of phase as real ones would.
-        self.now = -(settings.recover + 12) * (settings.cycle + settings.telegram_time)
+        self.now = -(settings.recover + 12) * settings.exchange_time
         for end, panel in pair.panels.items():
             entropy = Random(f"{seed} {end}")
             make = (makers or {}).get(end, Station)

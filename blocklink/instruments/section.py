@@ -36,6 +36,10 @@ class Tally:
     far_net_at_reset: int = 0
     occupied: bool = False  # as last known
 
+    @property
+    def flags(self) -> int:
+        return self.epoch * EPOCH | self.failed * FAILED | self.preparatory * PREPARATORY
+
 
 class Section:
     def __init__(self, owns_reset: bool) -> None:
@@ -45,16 +49,13 @@ class Section:
 
     @property
     def count(self) -> Count:
-        own = self.tally
-        flags = own.epoch * EPOCH | own.failed * FAILED | own.preparatory * PREPARATORY
-        return Count(own.net, flags)
+        return Count(self.tally.net, self.tally.flags)
 
     @property
     def in_step(self) -> bool:
         """The far end is heard, and has followed the last reset."""
-        far, own = self.far, self.tally
-        expected = own.epoch * EPOCH | own.preparatory * PREPARATORY
-        return far is not None and far.flags & (EPOCH | PREPARATORY) == expected
+        far = self.far
+        return far is not None and not (far.flags ^ self.tally.flags) & (EPOCH | PREPARATORY)
 
     @property
     def trusted(self) -> bool:

@@ -101,7 +101,7 @@ def _duration(command: Command | None) -> float:
 class _Script:
     def __init__(self, stations: Recordings, settings: Settings, checked: bool) -> None:
         self._panels = {end: find_panel(made["instrument"]) for end, made in stations.items()}
-        self._answer_time = 3 * (settings.cycle + settings.telegram_time)
+        self._answer_time = 3 * settings.exchange_time
         self._patience = 2 * settings.timeout + settings.recover * self._answer_time
         self._checked = checked
         self._lines: list[str] = []
