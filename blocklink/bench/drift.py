@@ -1,10 +1,13 @@
 """A simulated station whose clock runs fast or slow."""
 
+from bisect import bisect_left
+from itertools import accumulate, repeat
 from random import Random
 from typing import Any, cast
 
 from blocklink.instruments import Panel
 from blocklink.instruments.timers import RunningTimer
+from blocklink.link import Link
 from blocklink.settings import Settings
 from blocklink.station import Event, Reply, Station
 
@@ -16,7 +19,8 @@ class DriftingStation:
 
     def __init__(self, station: Station, rate: float) -> None:
         self._station, self._rate = station, rate
-        self.revision, self.deadline = station.revision, station.deadline / rate + _ROUNDING
+        self.indications, self.events = station.indications, station.events
+        self._follow()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._station, name)
@@ -25,6 +29,18 @@ class DriftingStation:
     def timers(self) -> list[RunningTimer]:
         timers = self._station.timers
         return [timer._replace(deadline=timer.deadline / self._rate) for timer in timers]
+
+    @property
+    def link(self) -> Link:
+        return self._station.link
+
+    @property
+    def next_timer(self) -> float:
+        return self._station.next_timer / self._rate + _ROUNDING
+
+    def reschedule(self) -> None:
+        self._station.reschedule()
+        self._follow()
 
     def receive(self, data: bytes, now: float) -> None:
         self._station.receive(data, now * self._rate)
@@ -48,10 +64,14 @@ class DriftingStation:
         return Reply(answer, now if at_once else done_at / self._rate + _ROUNDING)
 
     def take_events(self) -> list[Event]:
-        return [event._replace(at=event.at / self._rate) for event in self._station.take_events()]
+        return [
+            Event(e.at / self._rate, e.name, e.value, e.previous)
+            for e in self._station.take_events()
+        ]
 
     def _follow(self) -> None:
         station = self._station
+        self.has_unsaved, self.hidden = station.has_unsaved, station.hidden
         self.revision, self.deadline = station.revision, station.deadline / self._rate + _ROUNDING
 
 
@@ -60,3 +80,22 @@ def drifting_station(
 ) -> Station:
     station = Station(panel, end, settings, now=now * rate, entropy=entropy)
     return cast(Station, DriftingStation(station, rate))
+
+
+def sending_times(
+    first: float, cycle: float, rate: float, until: float
+) -> tuple[list[float], list[float]]:
+    """When an idle station would send, by its own clock and in true time.
+
+    The sums are made as the link and the station make them, so that they agree to the last bit.
+    """
+    if rate == 1:
+        times = list(accumulate(repeat(cycle, int((until - first) / cycle) + 1), initial=first))
+        del times[bisect_left(times, until) :]
+        return times, times
+    own_times, times = [], []
+    while (at := first / rate + _ROUNDING) < until:
+        times.append(at)
+        own_times.append(at * rate)
+        first = at * rate + cycle
+    return own_times, times

@@ -8,17 +8,17 @@ moment loses it.
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
+from itertools import repeat
 from math import inf
 from random import Random
 
 from blocklink.bench.drift import drifting_station
-from blocklink.bench.idling import skip_idle_time
+from blocklink.bench.idling import Idling
 from blocklink.bench.rig import ENDS, HISTORY_LENGTH, LINE, Outcome, Pair
 from blocklink.errors import Refused
 from blocklink.instruments import PANELS, Value
 from blocklink.line import Line
 from blocklink.safety.monitor import Monitor
-from blocklink.safety.monitor.monitor import AGREEMENT_TIME
 from blocklink.station import Event, Station, parse_command
 from blocklink.station.commands import Command, Power
 
@@ -55,11 +55,9 @@ class Simulator:
         self.storing: dict[str, float] = {}  # when each store in progress will be done
         self._store_time = min(STORE_TIME, settings.cycle / 100)
         self._shown: dict[str, dict[str, Value]] = {end: {} for end in ENDS}
-        # By then the ends agree, and the monitor has nothing left to wait for.
-        self._settling_time = max(AGREEMENT_TIME, 2 * settings.timeout) + settings.cycle
-        if pair.drift or not skips_idle_time:
-            self._settling_time = inf
-        self._idle_from = inf
+        self._hidden: dict[str, Mapping[str, Value]] = {}
+        self._idling: Idling | None = None
+        self._idle_from = inf  # when it is next worth trying to skip
         self._seen_revision = dict.fromkeys(ENDS, -1)
         lag = self._store_time + _ROUNDING
         slowest_timeout = settings.timeout / min(1, 1 + pair.drift)
@@ -79,18 +77,25 @@ class Simulator:
             self.now += entropy.random() * settings.cycle / 2
         self.run_until(0.0)
         self.history.clear()
+        if skips_idle_time:
+            self._idling = Idling(pair, self.stations, self.line, self._monitor.note_sent)
+            self._idle_from = self.now
 
     def do(self, targets: Sequence[str], command: str) -> list[Outcome]:
-        begun = [self.begin(target, command) for target in targets]
-        if (done_at := max(done_at for _, done_at in begun)) > self.now:
-            self.run_until(done_at)
-        return [outcome for outcome, _ in begun]
+        outcomes, all_done_at = [], self.now
+        for target in targets:
+            outcome, done_at = self.begin(target, command)
+            outcomes.append(outcome)
+            all_done_at = max(all_done_at, done_at)
+        if all_done_at > self.now:
+            self.run_until(all_done_at)
+        return outcomes
 
     def begin(self, target: str, command: str) -> tuple[Outcome, float]:
         """Gives a command without waiting; also returns when it will be done."""
         if target == LINE:
             self.line.command(command, self.now)
-            self._idle_from = self.now + self._settling_time
+            self._idle_from = self.now if self._idling else inf
             self.history.append((LINE, Event(self.now, "command", command)))
             return Outcome("done"), self.now
         station = self.stations[target]
@@ -120,14 +125,19 @@ class Simulator:
         a, b = self.stations["A"], self.stations["B"]
         to_a, to_b = self.line.into["A"].in_flight, self.line.into["B"].in_flight
         seen, storing, monitor = self._seen_revision, self.storing, self._monitor
+        queue: deque[tuple[float, bytes]] | None = to_a
         while True:
+            # Only an arrival can leave the stations with nothing new to tell.
+            if queue is not None and self.now >= self._idle_from and not storing:
+                assert self._idling
+                self.now, self._idle_from = self._idling.skip(self.now, stop_at)
             # Few things can happen next; a heap would cost more than comparing them.
             due, end, station, queue = a.deadline, "A", a, None
             if b.deadline < due:
                 due, end, station = b.deadline, "B", b
-            if (to_a[0][0] if to_a else inf) < due:
+            if to_a and to_a[0][0] < due:
                 due, end, station, queue = to_a[0][0], "A", a, to_a
-            if (to_b[0][0] if to_b else inf) < due:
+            if to_b and to_b[0][0] < due:
                 due, end, station, queue = to_b[0][0], "B", b, to_b
             if (storing or monitor.deadline < due) and self._do_own_work(min(due, stop_at)):
                 if until and until():
@@ -136,9 +146,6 @@ class Simulator:
             if due > stop_at:
                 self.now = stop_at
                 return False
-            if self.now > self._idle_from and not storing:
-                self._skip_idle_time(stop_at)
-                continue
             if due > self.now:
                 self.now = due
             if queue is None:
@@ -146,7 +153,7 @@ class Simulator:
             else:
                 station.receive(queue.popleft()[1], self.now)
             if station.revision != seen[end]:
-                if queue is None or station.unsaved is None:
+                if queue is None or not station.has_unsaved:
                     self._serve(end)
                 else:
                     seen[end] = station.revision
@@ -156,14 +163,18 @@ class Simulator:
 
     def _do_own_work(self, limit: float) -> bool:
         """Finishes a store or lets the monitor look, whichever is first, if it is due by then."""
-        due, end = min([(self._monitor.deadline, ""), *((t, e) for e, t in self.storing.items())])
+        due, end = self._monitor.deadline, ""
+        for storer, done_at in self.storing.items():
+            if (done_at, storer) < (due, end):
+                due, end = done_at, storer
         if due > limit:
             return False
-        self.now = max(self.now, due)
+        if due > self.now:  # the monitor's turn may have come in idle time, which is skipped
+            self.now = due
         if end:
             self._serve(end)
         else:
-            self._monitor.check(self.now)
+            self._monitor.check(due)
         return True
 
     def _send(self, end: str, station: Station) -> None:
@@ -171,23 +182,21 @@ class Simulator:
             self._monitor.note_sent[end](frame, self.now)
             self.line.carry(end, frame, self.now)
 
-    def _skip_idle_time(self, stop_at: float) -> None:
-        def send(end: str, frame: bytes, at: float) -> None:
-            self._monitor.note_sent[end](frame, at)
-            self.line.carry(end, frame, at)
-
-        self.now = skip_idle_time(self.stations, self.line, self.now, stop_at, send)
-        self._idle_from = self.now + self.pair.settings.timeout  # when to try again
-
     def _serve(self, end: str) -> None:
         """Stores the station's state, and then shows it."""
-        station = self.stations[end]
-        self.storing.pop(end, None)
-        if station.unsaved is not None:
-            station.saved(self.now)
-        events = station.take_events()
-        self.history.extend([(end, event) for event in events])
+        station, shown, now = self.stations[end], self._shown[end], self.now
+        if self.storing:
+            self.storing.pop(end, None)
+        if station.has_unsaved:
+            station.saved(now)
         self._seen_revision[end] = station.revision
-        self._idle_from = self.now + self._settling_time
-        self._shown[end].update(station.indications)
-        self._monitor.observe(end, events, self.now, getattr(station, "hidden", {}))
+        if self._idling:
+            self._idle_from = now
+            if shown["link"] != "up":
+                self._idling.links_up_from = now
+        shown.update(station.indications)
+        hidden = getattr(station, "hidden", {})
+        if station.events or hidden != self._hidden.get(end):
+            events, self._hidden[end] = station.take_events(), hidden
+            self.history.extend(zip(repeat(end), events))
+            self._monitor.observe(end, events, now, hidden)

@@ -55,6 +55,7 @@ class Instrument(ABC):
         self.report = Report()
         self._answered = False
         self._report_changed = False
+        self._fitted_buttons = frozenset(b.name for b in panel.buttons if end in b.ends)
 
     def start(self, stored: Mapping[str, Any] | None) -> None:
         if stored is not None:
@@ -66,11 +67,11 @@ class Instrument(ABC):
             for name, part in self.parts.items():
                 load = memory.load_if_stored if name in self.optional_parts else memory.load
                 load(part, stored, name)
+        self._dumps = memory.Dumps(self.parts)
         self._settle()
 
     def stored(self) -> memory.Stored:
-        parts = {name: memory.dump(part) for name, part in self.parts.items()}
-        return {"positions": dict(self.positions), **parts}
+        return {"positions": self.positions.copy(), **self._dumps.latest()}
 
     def vital_state(self, stored: memory.Stored) -> memory.Stored:
         """The part of `stored` that would make an old copy of it dangerous."""
@@ -78,9 +79,7 @@ class Instrument(ABC):
 
     def advance(self, now: float) -> None:
         """Sets the time. Call it before any other input."""
-        due = now >= self.timers.deadline
-        self.timers.advance(now)
-        if due:
+        if self.timers.advance(now):
             self._settle()
 
     def hear(
@@ -97,7 +96,7 @@ class Instrument(ABC):
 
     def hold(self, buttons: Iterable[str]) -> None:
         """Sets which buttons are down."""
-        held = frozenset(name for name in buttons if self.end in self.panel.button[name].ends)
+        held = self._fitted_buttons.intersection(buttons)
         pressed, self.held = held - self.held, held
         self._pressed(pressed)
         self._settle()

@@ -1,14 +1,15 @@
 """What every block instrument has: two signals, trains, a bell, and a far end that it knows."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 from blocklink.instruments import memory
 from blocklink.instruments.base import Instrument, Match, Transition, unmet
-from blocklink.instruments.panel import Button, Control, Indication, Panel, Value, count, lamp
+from blocklink.instruments.panel import Button, Control, Indication, Panel, Value, count
 from blocklink.instruments.relay_word import Code, RelayField, RelayWord
-from blocklink.instruments.section import Change, Count, Section
+from blocklink.instruments.section import Change, Count, Section, counts_in
 from blocklink.settings import Settings
 from blocklink.wire import Report
 
@@ -180,10 +181,10 @@ class BlockInstrument(Instrument):
 
     def indications(self) -> dict[str, Value]:
         return {
-            "lss": lamp(self.lss_green, "green", "red"),
-            "home": lamp(self.home_green, "green", "red"),
-            "sm_key": lamp(self.sm_key_in, "green", "red"),
-            "reset_coop": lamp(self._far_reset_coop, "yellow"),
+            "lss": "green" if self.lss_green else "red",
+            "home": "green" if self.home_green else "red",
+            "sm_key": "green" if self.sm_key_in else "red",
+            "reset_coop": "yellow" if self._far_reset_coop else "off",
             "reset_count": self.partnership.reset_count,
             **self._block_indications(),
         }
@@ -200,7 +201,7 @@ class BlockInstrument(Instrument):
         self._compare_sections()
         if self.match is not Match.AGREES or self._contradicts_far_end():
             self._fail_for_mismatch()
-        if "reset" in self.held - self.used_buttons and not self.why_reset():
+        if "reset" in self.held and "reset" not in self.used_buttons and not self.why_reset():
             self.used_buttons |= {"reset"}
             self._reset()
         if self.mismatch.found:
@@ -213,25 +214,29 @@ class BlockInstrument(Instrument):
         return [] if self.lss_unlocked else self._lss_blockers()
 
     def _compare_sections(self) -> None:
+        counts, answered = self._far_counts(), False
+        for section, far in zip(self.sections, counts):  # noqa: B905 (one line has one section)
+            # `answered` is slow to work out, and seldom matters.
+            if far and section.overdrawn(far):
+                answered = self.answered
+        for section, far in zip(self.sections, counts):  # noqa: B905
+            if (change := section.compare(far, answered)) is not Change.NONE:
+                self._section_changed(section, change)
+
+    def _far_counts(self) -> Sequence[Count | None]:
+        """Unknown until the two ends are paired."""
         heard = self.heard
-        counts: list[Count | None] = [None, None]
         if heard and self.faces_mux:
             # Bare relays have no memory to lose, and take no part in a reset.
             if self.partnership.pairing is not Pairing.PAIRED:
                 self.partnership.pairing = Pairing.PAIRED
                 self._section_changed(self.receive, Change.RESTORED)
-            counts = [section.count for section in self.sections]
-        elif heard:
-            up = Count(heard.up_count, heard.up_flags)
-            down = Count(heard.down_count, heard.down_flags)
-            if self._pair(COMMON_WORD.unpack(heard.relays).pairing, (up, down)):
-                counts = [up, down]
-        lines = list(zip(self.sections, counts, strict=False))
-        # `answered` is slow to work out, and seldom matters.
-        answered = any(far and line.overdrawn(far) for line, far in lines) and self.answered
-        for section, far in lines:
-            if (change := section.compare(far, answered)) is not Change.NONE:
-                self._section_changed(section, change)
+            return [section.count for section in self.sections]
+        if heard and self._pair(
+            COMMON_WORD.unpack(heard.relays).pairing, counts := counts_in(heard)
+        ):
+            return counts
+        return None, None
 
     def _fail_for_mismatch(self) -> None:
         """As after a blank start: every line fails, and the older end shows no Line Clear."""
@@ -247,6 +252,8 @@ class BlockInstrument(Instrument):
 
     def _pair(self, far: Pairing, counts: tuple[Count, Count]) -> bool:
         own = self.partnership
+        if own.pairing is far is Pairing.PAIRED:
+            return True
         if own.pairing is Pairing.BLANK and far is Pairing.PAIRED:
             for section, far_count in zip(self.sections, counts, strict=False):
                 section.start_in_doubt(far_count)
@@ -262,7 +269,7 @@ class BlockInstrument(Instrument):
         self._section_changed(self.receive, self.receive.reset(preparatory=False))
 
     def _compose(self) -> Report:
-        common = CommonRelays(self._gives_reset_coop, self.partnership.pairing)
+        common = self._gives_reset_coop, self.partnership.pairing
         relays = self.WORD.pack(self._relays()) | COMMON_WORD.pack(common)
         counts = [relays]
         for section in self.sections:
@@ -275,8 +282,8 @@ class BlockInstrument(Instrument):
 
     @property
     def _far_reset_coop(self) -> bool:
-        coop = COMMON_WORD.unpack(self.far_bits).reset_coop
-        return coop and self.receive.owns_reset and not self.faces_mux
+        asked_here = self.receive.owns_reset and not self.faces_mux
+        return asked_here and COMMON_WORD.unpack(self.far_bits).reset_coop
 
     def _link_blockers(self) -> list[str]:
         """What stops all working, where the section fails only if the ends are out of step."""

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import cache, lru_cache
-from operator import attrgetter
+from itertools import compress
+from operator import attrgetter, call, ne
 from typing import Any
 
 from blocklink.errors import BadInput
@@ -16,13 +17,33 @@ def dump(part: Any) -> Stored:
     return _plain(*_reader(part.__class__)(part)).copy()
 
 
+class Dumps:
+    """Dumps a set of parts after every input. Few have changed, so it keeps the others' dumps."""
+
+    def __init__(self, parts: Mapping[str, Any]) -> None:
+        self._parts = parts
+        self._readers = [_reader(part.__class__) for part in parts.values()]
+        self._values: list[tuple[Any, ...]] = [()] * len(parts)
+        self._dumps: Stored = {}
+
+    def latest(self) -> Stored:
+        """To be read only. It is the same object for as long as no part changes."""
+        values = [*map(call, self._readers, self._parts.values())]
+        if values != self._values:
+            self._dumps = self._dumps.copy()
+            for name, new in compress(zip(self._parts, values), map(ne, values, self._values)):  # noqa: B905
+                self._dumps[name] = _plain(*new).copy()
+            self._values = values
+        return self._dumps
+
+
 @cache
 def _reader(layout: Any) -> Callable[[Any], tuple[Any, ...]]:
     """Reads the class and all the fields in one call."""
     return attrgetter("__class__", *layout.__slots__)
 
 
-@lru_cache(maxsize=4096, typed=True)  # every part is dumped after every input, and few have changed
+@lru_cache(maxsize=4096, typed=True)
 def _plain(layout: Any, *values: Any) -> Stored:
     named = zip(layout.__slots__, values, strict=True)
     return {name: value.word if isinstance(value, Code) else value for name, value in named}

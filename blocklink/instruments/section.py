@@ -10,7 +10,10 @@ clear unless one end has lost its memory.
 
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 from typing import NamedTuple
+
+from blocklink.wire import Report
 
 EPOCH, FAILED, PREPARATORY = 0x01, 0x02, 0x04
 _MODULUS = 0x1_0000
@@ -19,6 +22,12 @@ _MODULUS = 0x1_0000
 class Count(NamedTuple):
     net: int
     flags: int
+
+
+@lru_cache(maxsize=1024)  # most reports bring the counts of the last
+def counts_in(report: Report) -> tuple[Count, Count]:
+    """The Up line's, and the Down line's."""
+    return Count(report.up_count, report.up_flags), Count(report.down_count, report.down_flags)
 
 
 class Change(Enum):
@@ -54,8 +63,9 @@ class Section:
     @property
     def in_step(self) -> bool:
         """The far end is heard, and has followed the last reset."""
-        far = self.far
-        return far is not None and not (far.flags ^ self.tally.flags) & (EPOCH | PREPARATORY)
+        far, own = self.far, self.tally
+        expected = own.epoch * EPOCH | own.preparatory * PREPARATORY
+        return far is not None and far.flags & (EPOCH | PREPARATORY) == expected
 
     @property
     def trusted(self) -> bool:

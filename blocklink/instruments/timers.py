@@ -19,16 +19,20 @@ class Timers:
 
     @property
     def deadline(self) -> float:
-        return min(self.running.values(), default=inf)
+        return min(self.running.values()) if self.running else inf
 
     def countdowns(self) -> list[RunningTimer]:
         return [RunningTimer(name, at, self._lengths[name]) for name, at in self.running.items()]
 
-    def advance(self, now: float) -> None:
+    def advance(self, now: float) -> bool:
+        """Returns whether any has run out."""
         self.now = now
+        if not self.running or now < self.deadline:
+            return False
         for name in [name for name, ends in self.running.items() if ends <= now]:
             del self.running[name]
             self.elapsed.add(name)
+        return True
 
     def start(self, name: str, duration: float) -> None:
         self.elapsed.discard(name)

@@ -2,8 +2,9 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from operator import itemgetter
 from random import Random
 
 from blocklink.line.faults import Fault
@@ -15,6 +16,8 @@ SLOW_MODEM_QUEUE = 256  # bytes waiting, under a `baud` fault
 _QUEUE = 65_536  # bytes waiting at the line's own rate
 _MOST_IN_FLIGHT = 65_536  # pieces
 _HISTORY = 8192  # writes remembered for `freeze` and `replay`
+_NO_DELAY = Fault("delay")
+_NEARLY_FULL = 1.001  # so that no rounding decides it
 
 
 class Channel:
@@ -29,6 +32,7 @@ class Channel:
         self._tape: deque[tuple[float, bytes]] = deque()
         self._telegram_faults: TelegramFaults | None = None
         self._restore()
+        self._note_steadiness(-math.inf)
 
     def active_faults(self) -> list[str]:
         owed = (Fault(name, count=count) for name, count in self._owed.items() if count)
@@ -38,14 +42,68 @@ class Channel:
         return fault in self._faults
 
     def apply(self, fault: Fault, now: float) -> None:
+        if fault.name == "restore":
+            self._restore()
+        elif fault.name != "noise":
+            self._add(fault, now)
+        elif not self.has("cut"):
+            self._launch(self._random.randbytes(fault.count), now)
+        self._note_steadiness(now)
+
+    def carry(self, data: bytes, now: float) -> None:
+        if self._steady:
+            self._history.append((now, data))
+            self._launch(data, now)
+        elif "cut" not in self._faults:
+            self._history.append((now, data))
+            self._launch(self._garble(self._tamper(self._replay(data, now))), now)
+            self._note_steadiness(now)
+
+    # For a simulator that passes over the time in which the line is steady
+
+    @property
+    def latency(self) -> float:
+        return SIZE * self._byte_time + self._fixed_delay
+
+    @property
+    def last_written(self) -> bytes:
+        return self._history[-1][1]
+
+    def would_queue(self, times: Sequence[float]) -> bool:
+        """Whether telegrams written at these even intervals would wait for each other."""
+        spacing = times[1] - times[0] if len(times) > 1 else math.inf
+        return self._busy_until > times[0] or spacing < _NEARLY_FULL * SIZE * self._byte_time
+
+    def arrival_times(self, times: Iterable[float]) -> list[float]:
+        """Of all that is on the line, and then of whole telegrams written at these times."""
+        length, delay = SIZE * self._byte_time, self._fixed_delay
+        return [at for at, _ in self.in_flight] + [at + length + delay for at in times]
+
+    def skip(self, count: int, last_at: float, writes: Iterable[tuple[float, bytes]]) -> None:
+        """As if so many writes had been carried, and all had arrived. Few faults read them."""
+        self.in_flight.clear()
+        self._skipped.append((last_at, writes))
+        for _ in range(count if self._faults else 0):
+            self._random.random()  # each would have drawn its jitter
+
+    def _write_out_skipped(self, since: float) -> None:
+        skipped: list[tuple[float, bytes]] = []
+        while self._skipped and self._skipped[-1][0] >= since:
+            skipped += self._skipped.pop()[1]
+        if skipped:
+            writes = sorted([*self._history, *skipped], key=itemgetter(0))
+            self._history = deque(writes, maxlen=_HISTORY)
+
+    def _note_steadiness(self, now: float) -> None:
+        """A steady line changes no byte, and every telegram takes the same time."""
+        delay = self._faults.get("delay", _NO_DELAY)
+        harmless = self._faults.keys() <= {"delay"} and not delay.jitter
+        self._steady = harmless and not (self._telegram_faults or any(self._owed.values()))
+        self._fixed_delay = delay.amount
+        self.steady_from = max(now, self._last_arrival) if self._steady else math.inf
+
+    def _add(self, fault: Fault, now: float) -> None:
         name = fault.name
-        if name == "restore":
-            return self._restore()
-        if name == "noise":
-            return (
-                None if self.has("cut") else self._launch(self._random.randbytes(fault.count), now)
-            )
-        self._healthy = False
         if fault.count:
             self._owed[name] = self._owed.get(name, 0) + fault.count
         elif fault.amount or fault.jitter or name in ("cut", "loopback", "freeze", "crosstalk"):
@@ -64,47 +122,9 @@ class Channel:
             earlier = (write for write in self._history if write[0] >= now - fault.amount)
             self._tape = deque(earlier, maxlen=_HISTORY)
         elif name in TELEGRAM_FAULTS and self._telegram_faults is None:
+            self._write_out_skipped(since=self._history[-1][0] if self._history else now)
             recent = [data for _, data in islice(reversed(self._history), 2 * SIZE)]
             self._telegram_faults = TelegramFaults(self._random, b"".join(reversed(recent)))
-        return None
-
-    def carry(self, data: bytes, now: float) -> None:
-        if self._healthy:
-            self._history.append((now, data))
-            self._launch(data, now)
-        elif not self.has("cut"):
-            self._history.append((now, data))
-            self._launch(self._garble(self._tamper(self._replay(data, now))), now)
-
-    @property
-    def steady_latency(self) -> float:
-        """How long every telegram takes, or infinity if they may fare differently."""
-        if self._telegram_faults or any(self._owed.values()) or self._faults.keys() - {"delay"}:
-            return math.inf
-        delay = self._faults.get("delay", Fault("delay"))
-        return math.inf if delay.jitter else SIZE * self._byte_time + delay.amount
-
-    @property
-    def last_written(self) -> bytes:
-        return self._history[-1][1]
-
-    def arrival_times(self, times: Iterable[float]) -> list[float]:
-        """On a steady line, for whole telegrams that are written at these times."""
-        length, delay = SIZE * self._byte_time, self._faults.get("delay", Fault("delay")).amount
-        return [at + length + delay for at in times]
-
-    def skip(self, count: int, before: float, writes: Iterable[tuple[float, bytes]]) -> None:
-        """As if so many writes had been carried, and all had arrived. Only a replay reads them."""
-        self.in_flight.clear()
-        self._skipped.append((before, writes))
-        for _ in range(count if self._faults else 0):
-            self._random.random()  # each would have drawn its jitter
-
-    def _write_out_skipped(self, since: float) -> None:
-        writes = list(self._history)
-        while self._skipped and self._skipped[-1][0] >= since:
-            writes += self._skipped.pop()[1]
-        self._history = deque(sorted(writes, key=lambda write: write[0]), maxlen=_HISTORY)
 
     def _replay(self, live: bytes, now: float) -> bytes:
         if not self.has("replay"):
@@ -146,19 +166,18 @@ class Channel:
         return int(min(math.log1p(-self._random.random()) / math.log1p(-rate), 1e18))
 
     def _launch(self, data: bytes, now: float) -> None:
-        byte_time, size = self._byte_time, self._piece_size
+        byte_time, size, in_flight = self._byte_time, self._piece_size, self.in_flight
         sent = self._busy_until if self._busy_until > now else now
-        if byte_time:
+        if byte_time and (sent > now or len(data) > self._queue_limit):
             data = data[: max(0, self._queue_limit - int((sent - now) / byte_time))]
         delay = self._delay() if self._faults else 0.0
-        for start in range(0, len(data), size):
-            if len(self.in_flight) >= _MOST_IN_FLIGHT:
+        for piece in (data,) if 0 < len(data) <= size else _pieces(data, size):
+            if len(in_flight) >= _MOST_IN_FLIGHT:
                 break
-            piece = data[start : start + size]
             sent += len(piece) * byte_time
             if sent + delay > self._last_arrival:
                 self._last_arrival = sent + delay
-            self.in_flight.append((self._last_arrival, piece))
+            in_flight.append((self._last_arrival, piece))
         self._busy_until = sent
 
     def _delay(self) -> float:
@@ -174,10 +193,13 @@ class Channel:
     def _restore(self) -> None:
         if any(map(self.has, ("delay", "baud", "replay", "freeze", "crosstalk", "loopback"))):
             self._discard()
-        self._healthy = True
         self._faults, self._owed = {}, {}
         self._byte_time = BITS_A_BYTE / self._baud if self._baud else 0.0
         self._queue_limit = _QUEUE
         self._good_bits = 0
         self._tape.clear()
         self._telegram_faults = None
+
+
+def _pieces(data: bytes, size: int) -> Iterator[bytes]:
+    return (data[start : start + size] for start in range(0, len(data), size))

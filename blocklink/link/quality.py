@@ -73,6 +73,10 @@ class QualityMeter:
         self._arrived += 1
         return None
 
+    def forget_numbers(self) -> None:
+        """Nothing before the next telegram counts as missing."""
+        self._newest = None
+
     def sample(self, now: float) -> None:
         """Moves the start of the recent period. To be called about once a second."""
         self._copies.append((now, self._counts()))

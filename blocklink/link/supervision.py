@@ -62,6 +62,7 @@ class Link:
         self._payload_number = first_sequence  # the first to carry the present report
         self._send_times: deque[float] = deque(maxlen=_MOST_REMEMBERED)
         self._payload: tuple[int, ...] = ()
+        self._sent_before_offer = 0
         self._status = 0
         self._echo = 0
         self._peer_sequence: int | None = None
@@ -77,7 +78,7 @@ class Link:
 
     def offer(self, payload: tuple[int, ...], *, needs_answer: bool) -> None:
         """Sets what to send from now on, starting as soon as the line is free."""
-        self._payload = payload
+        self._payload, self._sent_before_offer = payload, self.sent
         if self._send_times:
             self.next_send = self._send_times[-1] + self._telegram_time
         if needs_answer:
@@ -155,6 +156,11 @@ class Link:
             self.acknowledged = echoed >= self._payload_number and bool(status & LINK_UP)
         return None
 
+    @property
+    def repeats(self) -> int:
+        """How many telegrams have carried what was last offered."""
+        return self.sent - self._sent_before_offer
+
     def skip_sending(self, times: list[float]) -> None:
         """For a simulator: as if `send` had been called at each of these times."""
         self._send_times.extend(times)
@@ -167,6 +173,8 @@ class Link:
         assert self._peer_sequence is not None
         self._peer_sequence = (self._peer_sequence + count) & SEQUENCE_MASK
         self.accepted += count
+        self._arrivals.clear()  # or the gap would be taken for loss
+        self._meter.forget_numbers()
 
     def expire(self, now: float) -> None:
         if self.up and now >= self.expires:

@@ -175,7 +175,7 @@ class StationDriver(Driver):
             return
         station, now = self.station, monotonic()
         station.advance(now)
-        if station.unsaved is not None:
+        if station.has_unsaved:
             if isinstance(self.register, Scratch):
                 self.register.append(station.unsaved_entries)
                 station.saved(now)

@@ -15,21 +15,20 @@ class ButtonSchedule:
         self._release_at: dict[str, float] = {}
         self._beats: list[float] = []
         self._bell = ""
+        self.deadline = inf
 
     @property
     def held(self) -> frozenset[str]:
         return frozenset(self._release_at)
 
-    @property
-    def deadline(self) -> float:
-        return min([inf, *self._release_at.values(), *self._beats[:1]])
-
     def hold(self, buttons: Iterable[str], until: float = inf) -> None:
         self._release_at |= dict.fromkeys(buttons, until)
+        self._set_deadline()
 
     def release(self, buttons: Iterable[str]) -> None:
         for button in buttons:
             self._release_at.pop(button, None)
+        self._set_deadline()
 
     def ring(self, bell: str, groups: Sequence[int], now: float) -> float:
         """Plans a code's beats, and returns when the last will be over."""
@@ -40,6 +39,7 @@ class ButtonSchedule:
         for beats in groups:
             self._beats += [now + BEAT_GAP * beat for beat in range(beats)]
             now = self._beats[-1] + PAUSE_GAP
+        self._set_deadline()
         return self._beats[-1] + _BEAT_TIME
 
     def step(self) -> None:
@@ -49,3 +49,6 @@ class ButtonSchedule:
             self.release(released)
         else:
             self.hold([self._bell], until=self._beats.pop(0) + _BEAT_TIME)
+
+    def _set_deadline(self) -> None:
+        self.deadline = min([inf, *self._release_at.values(), *self._beats[:1]])

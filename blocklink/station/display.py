@@ -21,8 +21,8 @@ class Display:
         self.indications: dict[str, Value] = {}
         self.events: list[Event] = []
         self._declared = declared_indications(panel.name)
-        self._relays = {"relays_sent": 0, "relays_heard": 0}
-        self._warned = {NEEDS_RESET: False, UNPROTECTED: False}
+        self._sent = self._heard = 0  # relays
+        self._mismatch = self._unprotected = False
         # What was last shown, since most inputs change neither.
         self._panel: tuple[Mapping[str, Value], bool] | None = None
         self._status: tuple[object, ...] = ()
@@ -30,16 +30,17 @@ class Display:
     def show_panel(self, values: Mapping[str, Value], now: float, powered: bool) -> None:
         if self._panel != (values, powered):
             self._panel = values, powered
-            self._show(values, now, powered)
+            self.show(values, now, powered)
 
     def warn(self, mismatch: bool, unprotected: bool, now: float) -> None:
         """Logs each warning about the stored states once, as it begins to apply."""
-        for warning, applies in ((NEEDS_RESET, mismatch), (UNPROTECTED, unprotected)):
-            if applies and not self._warned[warning]:
-                self.events.append(Event(now, "note", warning))
-            self._warned[warning] = applies
+        if mismatch and not self._mismatch:
+            self.events.append(Event(now, "note", NEEDS_RESET))
+        if unprotected and not self._unprotected:
+            self.events.append(Event(now, "note", UNPROTECTED))
+        self._mismatch, self._unprotected = mismatch, unprotected
 
-    def _show(self, values: Mapping[str, Value], now: float, powered: bool) -> None:
+    def show(self, values: Mapping[str, Value], now: float, powered: bool) -> None:
         shown = self.indications
         if not powered:
             values = {name: self._declared[name].unpowered or at for name, at in values.items()}
@@ -56,7 +57,7 @@ class Display:
         if status == self._status:
             return
         self._status, reason = status, self.indications.get("link_reason")
-        self._show(status_lamps(link, mux, working), now, powered)
+        self.show(status_lamps(link, mux, working), now, powered)
         self.indications.update(link.counters())  # too many changes to be events
         if link.reason == "mismatch" != reason:
             self.events.append(Event(now, "note", link.explain()))
@@ -67,7 +68,8 @@ class Display:
         instrument = equipment.instrument
         sent = instrument.report.relays if working else 0
         heard = instrument.heard.relays if instrument.heard else 0
-        for name, relays in (("relays_sent", sent), ("relays_heard", heard)):
-            if relays != self._relays[name]:
-                self.events.append(Event(now, name, relays, self._relays[name]))
-                self._relays[name] = relays
+        if sent != self._sent:
+            self.events.append(Event(now, "relays_sent", sent, self._sent))
+        if heard != self._heard:
+            self.events.append(Event(now, "relays_heard", heard, self._heard))
+        self._sent, self._heard = sent, heard

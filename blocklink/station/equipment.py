@@ -39,6 +39,8 @@ class Equipment:
         self.far_mark: int | None = None  # `None` unless two block instruments hear each other
         self.buttons = ButtonSchedule()
         self.bell_decoder = BellDecoder()
+        self.stored: memory.Stored = {}  # of the instrument, as at the last `look`
+        self.shown: dict[str, Value] = {}
         self.codes_heard: list[str] = []
         self.codes_rung: list[str] = []
         # Five bits each way for paper working. The far end's are `None` while the link is failed.
@@ -53,13 +55,16 @@ class Equipment:
         self._far_contact_encoder = BellEncoder()  # times the beats of a bare multiplexer
         self._far_contact_closed = True
         self._offered: tuple[int, ...] = ()
-        self._last_vital: tuple[memory.Stored, int] | None = None
+        self._last_heard: object = None  # many a telegram brings only a bell beat or a new mark
+        self._last_look: object = None
+        self._last_state: object = None
+        self._last_vital: object = None
         self.offer_report()
 
     @property
     def deadline(self) -> float:
-        bells = self._bell_encoder.deadline, self._far_contact_encoder.deadline
-        return min(self.buttons.deadline, self.instrument.timers.deadline, *bells)
+        own_bell, far_bell = self._bell_encoder.deadline, self._far_contact_encoder.deadline
+        return min(self.buttons.deadline, self.instrument.timers.deadline, own_bell, far_bell)
 
     def advance(self, now: float) -> None:
         self.link.expire(now)
@@ -87,6 +92,7 @@ class Equipment:
         self.delivered_acknowledged = self.link.acknowledged
         self.delivered = self.far_desk_bits = self.far_mark = None
         if telegram is None:
+            self._last_heard = None
             self.bell_decoder.reset()
             self._far_contact_encoder.deadline, self._far_contact_closed = inf, True
             self.instrument.hear(None)
@@ -105,13 +111,28 @@ class Equipment:
             self._far_contact_closed = closed
             self._decode_bell(self._far_contact_encoder.beats, self._far_contact_encoder.marks)
 
-    def block_state(self) -> memory.Stored:
-        """What to store. It first brings the history mark up to date with any change."""
-        block = self.instrument.stored()
-        vital = self.instrument.vital_state(block), self.desk_bits
+    def look(self) -> bool:
+        """Reads `stored` and `shown`. False if nothing is new to the panel or the desk."""
+        instrument, bell, last = self.instrument, self._bell_encoder, self._last_look
+        self.stored, self.shown = instrument.stored(), instrument.indications()
+        if instrument.panel.bell_button:
+            self.shown["bell_code"] = self.bell_decoder.code
+            self.shown["bell_beats"] = self.bell_decoder.beats
+        far = instrument.heard, self.far_desk_bits, self.far_mark == ABSENT
+        self._last_look = instrument.report, far, bell.beats, bell.marks, self.stored, self.shown
+        return self._last_look != last or bool(self.codes_heard)
+
+    def note_history(self) -> None:
+        """Brings the history mark up to date with any change that `look` has found."""
+        if (state := (self.stored, self.desk_bits)) == self._last_state:
+            return self.history.note(changed=False)
+        vital = self.instrument.vital_state(self.stored), self.desk_bits
         self.history.note(changed=self._last_vital not in (None, vital))
-        self._last_vital = vital
-        return {"block": block, "history": memory.dump(self.history.stored)}
+        self._last_state, self._last_vital = state, vital
+        return None
+
+    def block_state(self) -> memory.Stored:
+        return {"block": self.stored, "history": self.history.dump()}
 
     def offer_report(self) -> None:
         instrument, bell, link = self.instrument, self._bell_encoder, self.link
@@ -127,31 +148,24 @@ class Equipment:
             if code := self._sent_bell_decoder.hear(bell.beats, bell.marks):
                 self.codes_rung.append(code)
             link.offer(payload, needs_answer=needs_answer)
-            self.delivered_acknowledged &= not needs_answer
-
-    def indications(self) -> dict[str, Value]:
-        shown = self.instrument.indications()
-        if self.instrument.panel.bell_button:
-            shown |= {"bell_code": self.bell_decoder.code, "bell_beats": self.bell_decoder.beats}
-        return shown
+            if needs_answer:
+                self.delivered_acknowledged, self._last_heard = False, None
 
     def _deliver_report(self, telegram: Telegram, from_mux: bool) -> None:
         instrument, answered = self.instrument, self.link.acknowledged
-        report = Report(
-            telegram.relays,
-            telegram.up_count,
-            telegram.up_flags & SECTION_FLAGS,
-            telegram.down_count,
-            telegram.down_flags & SECTION_FLAGS,
-        )
-        if from_mux or not self.block:
-            instrument.hear(report, answered, from_mux)
-            return
-        self.far_mark = far = telegram.mark
-        match = self.history.hear(far, answered, seed=telegram.sequence ^ telegram.echo)
-        instrument.hear(report, answered, match=match)
+        relays, up_count, up_flags, down_count, down_flags = telegram[PAYLOAD_START:-2]
+        report = relays, up_count, up_flags & SECTION_FLAGS, down_count, down_flags & SECTION_FLAGS
+        match = Match.AGREES
+        if self.block and not from_mux:
+            self.far_mark = far = telegram.mark
+            match = self.history.hear(far, answered, seed=telegram.sequence ^ telegram.echo)
         if match is not Match.AGREES:
+            instrument.hear(Report(*report), answered, match=match)
             instrument.match = self.history.match(far)  # giving up its mark may have ended it
+            self._last_heard = None
+        elif (heard := (report, answered, from_mux)) != self._last_heard:
+            instrument.hear(Report(*report), answered, from_mux)
+            self._last_heard = heard
 
     def _decode_bell(self, beats: int, marks: int) -> None:
         if code := self.bell_decoder.hear(beats, marks):

@@ -4,7 +4,7 @@ Their names are stored, so a fault outlasts a loss of power, as a real one would
 The lists of failures are ECoR 4.49, and SER 4.15, 5.16 and 6.23.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from blocklink.instruments import Panel, Value, memory
@@ -74,26 +74,23 @@ def _train_on_line(panel: Panel) -> dict[str, str]:
 
 class StagedFaults:
     def __init__(self, panel: Panel) -> None:
-        self.names: frozenset[str] = frozenset()
         self._panel, self._possible = panel, faults_of(panel)
+        self.stage(())
 
-    def stored(self) -> memory.Stored:
-        return {"lss": False} | dict.fromkeys(sorted(self.names), True)
+    def stage(self, names: Iterable[str]) -> None:
+        """From now on these faults stand, and no others."""
+        self.names = frozenset(names)
+        in_order = sorted(self.names)
+        self.stored: memory.Stored = {"lss": False} | dict.fromkeys(in_order, True)
+        self.failures = dict(self._possible[name].failure for name in in_order)  # part: cause
+        self.lss_bars = ("the LSS has failed and needs repair",) * ("lss" in self.names)
 
     def load(self, stored: Mapping[str, Any]) -> None:
         values = {"lss": None, **memory.section(stored, "faults")}
         for name, staged in values.items():
             if type(staged) is not bool or (staged and name not in self._possible):
                 raise memory.damaged(f"faults.{name}")
-        self.names = frozenset(name for name, staged in values.items() if staged)
-
-    def failures(self) -> dict[str, str]:
-        """Each failed part, with the cause."""
-        return dict(self._possible[name].failure for name in sorted(self.names))
-
-    @property
-    def lss_bars(self) -> tuple[str, ...]:
-        return ("the LSS has failed and needs repair",) if "lss" in self.names else ()
+        self.stage(name for name, staged in values.items() if staged)
 
     def apply(self, equipment: Equipment) -> None:
         equipment.bell_decoder.misses_beats = "bell" in self.names
@@ -102,8 +99,6 @@ class StagedFaults:
 
     def dark_lamps(self, shown: Mapping[str, Value]) -> dict[str, Value]:
         """What each lamp that has a fault shows, in place of its value in `shown`."""
-        if not self.names:
-            return {}
         missing = _train_on_line(self._panel) if "train_on_line" in self.names else {}
         return {
             name: dead

@@ -17,8 +17,10 @@ that was in use, so that the folder which holds that one is sure to be found if 
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 from blocklink.instruments.base import Match
+from blocklink.instruments.memory import Stored
 
 ABSENT, NEW, READY = 0, 1, 2  # ABSENT: the far end does not keep a mark at all
 FIRST_MARK, MARKS = 3, 1021
@@ -38,8 +40,16 @@ class History:
         self.stored = StoredHistory()
         self._chooses = end == "A"
         self._own_step, self._far_step = _ADDS[end]
+        self._possible = {
+            (self._far_step * theirs - self._own_step * (not ours)) % MARKS: (ours, theirs)
+            for ours, theirs in product((True, False), repeat=2)
+        }
         self._confirmed = False  # the far end has taken over this end's last addition
         self._retired = ABSENT  # the mark that was in use before the present mismatch
+
+    def dump(self) -> Stored:
+        own = self.stored
+        return {"mark": own.mark, "offered": own.offered, "changed": own.changed}
 
     def match(self, far: int) -> Match:
         """Whether the far end's mark can exist together with this end's."""
@@ -82,12 +92,7 @@ class History:
 
     def _additions(self, far: int) -> tuple[bool, bool] | None:
         """Whether the far mark has our last addition, and a new one of its own; or neither fits."""
-        for has_ours in (True, False):
-            for has_its_own in (False, True):
-                difference = self._far_step * has_its_own - self._own_step * (not has_ours)
-                if (far - self.stored.mark - difference) % MARKS == 0:
-                    return has_ours, has_its_own
-        return None
+        return self._possible.get((far - self.stored.mark) % MARKS)
 
     def _add(self, step: int) -> None:
         self.stored.mark = mark_after(self.stored.mark, step)

@@ -28,8 +28,10 @@ def operate(
             done_at = buttons.ring(instrument.panel.bell_button, groups, now)
         case commands.Move(control, position):
             instrument.move(control, position)
+            return Reply(text, done_at)
         case commands.Train(axles, line) if block:
             block.pass_axles(axles, line)
+            return Reply(text, done_at)
         case commands.Fault("cpu", processor):
             mux.fail_processor(processor)
         case commands.Fault("readback"):
@@ -37,11 +39,11 @@ def operate(
         case commands.Fault("axle_counter", line=line) if block:
             block.fail_detection(line)
         case commands.Fault(part, lamp=lamp):
-            faults.names |= {f"{part} {lamp}".strip()}
+            faults.stage(faults.names | {f"{part} {lamp}".strip()})
             faults.apply(equipment)
         case commands.Repair():
             mux.repair()
-            faults.names = frozenset()
+            faults.stage(())
             faults.apply(equipment)
             if block:
                 block.repair()

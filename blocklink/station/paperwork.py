@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 
 from blocklink.errors import BadInput
 from blocklink.instruments import Panel
@@ -75,6 +76,7 @@ def parsers(panel: Panel) -> dict[str, Callable[[Words], commands.Command]]:
     }
 
 
+@lru_cache(maxsize=1024)
 def needs_latest_news(command: str) -> bool:
     """Whether the answer to this command depends on what the far end has just done."""
     return bool(re.match(r"(?i)\s*(why\s+)?(authority|resume|re(port|ceived)_arrival)\b", command))

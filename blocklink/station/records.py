@@ -39,8 +39,8 @@ class Records:
         self._clerk = Clerk(self.paper.hooks.entries, self.register)
         self._failures: dict[str, str] = {}
         self._link_has_worked = False
-        self._stored: memory.Stored = {}
-        self._stored_at_entry: int | None = None
+        self._dumps = memory.Dumps(self.register.parts | self.paper.parts)
+        self._changes_not_entered = 0
 
     def open(self, stored: Mapping[str, Any] | None) -> None:
         if stored is not None:
@@ -66,17 +66,18 @@ class Records:
         self.paper.forget()
         self._clerk.forget()
 
+    @property
+    def revision(self) -> int:
+        """Steps whenever `stored` changes."""
+        return self.register.page.entries + self._changes_not_entered
+
     def stored(self) -> memory.Stored:
-        # Whatever changes here makes an entry, or else `watch` has noticed it.
-        if self._stored_at_entry != self.register.page.entries:
-            self._stored_at_entry = self.register.page.entries
-            parts = self.register.parts | self.paper.parts
-            self._stored = {name: memory.dump(part) for name, part in parts.items()} | {
-                "title": self._title,
-                **self._clerk.stored(),
-                "link_has_worked": self._link_has_worked,
-            }
-        return self._stored
+        return {
+            **self._dumps.latest(),
+            "title": self._title,
+            **self._clerk.stored(),
+            "link_has_worked": self._link_has_worked,
+        }
 
     def indications(self) -> dict[str, Value]:
         if not self._panel.lines:
@@ -93,30 +94,30 @@ class Records:
     @property
     def lss_bars(self) -> tuple[str, ...]:
         """Each reason that paper working has for keeping the LSS red."""
-        suspended = unmet((not self.paper.working.suspension, "block working is suspended"))
-        return tuple(suspended or safety.lss_bars(self.paper))
+        if self.paper.working.suspension:
+            return ("block working is suspended",)
+        return tuple(safety.lss_bars(self.paper))
 
-    def exchange(self, equipment: Equipment, failures: Mapping[str, str]) -> None:
+    def exchange(self, equipment: Equipment, failures: dict[str, str]) -> None:
         """Swaps train counts with the far end. Call it before `lss_bars` and `watch`.
 
         `failures` has the cause of each fault that the instrument does not know of.
         """
-        self._failures, instrument = dict(failures), equipment.instrument
-        if not isinstance(instrument, BlockInstrument):
+        self._failures, instrument = failures, equipment.block
+        if instrument is None:
             return
         paper, trains, count = self.paper, self.paper.trains, self.paper.trains.count
-        self._failures |= paper.hooks.failures(instrument)
+        self._failures = failures | paper.hooks.failures(instrument)
         out, before = count.out, _numbers(count)
         movements.clear_if_line_clear_given(paper, instrument)
         trains.hear(equipment.far_desk_bits)
         trains.check_with(instrument)
-        if _numbers(count) != before:
-            self._stored_at_entry = None
+        self._changes_not_entered += _numbers(count) != before
         movements.note_news(paper, instrument, out_before=out)
         failed = bool(self._failures and self._block_failure())
         equipment.desk_bits = trains.flags(authority_held=bool(paper.held.entry), failed=failed)
 
-    def watch(self, equipment: Equipment, shown: Mapping[str, Value]) -> None:
+    def watch(self, equipment: Equipment) -> None:
         """Enters all that is new."""
         failures = dict(self._failures)
         clerk, link, instrument = self._clerk, equipment.link, equipment.instrument
@@ -124,21 +125,26 @@ class Records:
             self._link_has_worked = True
             self.register.write(EntryKind.STARTED, "Link established")
         if not link.up and self._link_has_worked:
-            failures["Link"] = "the power is off" if "Power" in failures else link.explain()
+            if "Link" in clerk.failures:
+                failures["Link"] = "as entered"  # a cause is slow to find
+            else:
+                failures["Link"] = "the power is off" if "Power" in failures else link.explain()
         if failures or clerk.failures:
             clerk.note_failures(failures)
 
-        for code in equipment.codes_rung:
-            clerk.bell(code, sent=True, link_up=link.up)
-        equipment.codes_rung.clear()
+        while equipment.codes_rung:
+            clerk.bell(equipment.codes_rung.pop(0), sent=True, link_up=link.up)
         for code in equipment.codes_heard:
             clerk.bell(code, sent=False, link_up=link.up)
-        seen = {**instrument.positions, **shown, **self.paper.hooks.far_controls(instrument)}
+        seen = {
+            **instrument.positions,
+            **equipment.shown,
+            **self.paper.hooks.far_controls(instrument),
+        }
         if not link.up:
             for name in self.paper.hooks.needs_link:
                 del seen[name]
-        if clerk.watch(seen):
-            self._stored_at_entry = None
+        self._changes_not_entered += clerk.watch(seen)
 
     def train_passes(self, instrument: BlockInstrument, inward: int, line: str) -> None:
         """Call it before the instrument sees the axles, and so puts its signal back."""

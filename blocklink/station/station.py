@@ -32,6 +32,8 @@ from blocklink.station.register import Calendar, Entry, virtual_calendar
 from blocklink.station.stored_state import BlockState, foreign_block_state, read_block_state
 from blocklink.wire.telegram import MARK_SHIFT
 
+_WORK_ONLY_THE_INSTRUMENT = (commands.Move, commands.Buttons, commands.Bell)
+
 
 class Station:
     def __init__(
@@ -51,7 +53,7 @@ class Station:
         self.indications, self.events = self._display.indications, self._display.events
         self.hidden: dict[str, Value] = {}  # what each lamp with a staged fault should show
         self.revision = 0  # steps whenever anything that can be seen changes
-        self.unsaved: memory.Stored | None = None
+        self.has_unsaved = False  # a quicker way to ask whether `unsaved` is not None
         self.deadline = now
         self.powered = True
         self._entropy = entropy
@@ -59,6 +61,8 @@ class Station:
         self._mux, self._faults = MuxHealth(), StagedFaults(panel)
         self._storage_failed = False
         self._saved = stored
+        self._state: memory.Stored = {}  # all that is stored, apart from the records
+        self._records_saved_at: object = None
         self._copy: BlockState | None = None
         if stored is not None:
             self._check_ownership(stored)
@@ -106,6 +110,11 @@ class Station:
         return self._next_timer
 
     @property
+    def unsaved(self) -> memory.Stored | None:
+        """The whole state, if any of it is still to be stored."""
+        return {**self._state, "desk": self._records.stored()} if self.has_unsaved else None
+
+    @property
     def unsaved_entries(self) -> list[Entry]:
         """What the register has gained since `saved`. There are none without an `unsaved`."""
         return self._records.register.unsaved
@@ -129,7 +138,7 @@ class Station:
                 )
             if news or link.acknowledged != equipment.delivered_acknowledged:
                 equipment.deliver_telegram(now)
-                self._settle(now)
+                self._settle(now, stirred=False)
         if link.revision != self._link_revision:
             self._show_status(now)
         self._set_deadline()
@@ -137,14 +146,14 @@ class Station:
     def advance(self, now: float) -> None:
         if now >= self._timer:
             self._equipment.advance(now)
-            self._settle(now)
+            self._settle(now, stirred=False)
 
     def transmit(self, now: float) -> bytes | None:
         """The next telegram, if one is due."""
         if now >= self._timer:
             self.advance(now)
         link = self._equipment.link
-        if now < link.next_send or self.unsaved is not None or not self._working:
+        if now < link.next_send or self.has_unsaved or not self._working:
             return None
         frame = link.send(now)
         if link.revision != self._link_revision:
@@ -154,7 +163,8 @@ class Station:
 
     def saved(self, now: float) -> None:
         """`unsaved` is now safely stored."""
-        self._saved, self.unsaved = self.unsaved, None
+        self._saved, self.has_unsaved = self._state, False
+        self._records_saved_at = self._records.revision
         self._records.register.unsaved = []
         if self._storage_failed:
             self._storage_failed = False
@@ -166,6 +176,10 @@ class Station:
         self._storage_failed = True
         self._settle(now)
 
+    def reschedule(self) -> None:
+        """For a simulator, after it has made the link skip telegrams."""
+        self._set_deadline()
+
     def take_events(self) -> list[Event]:
         events = self.events.copy()
         self.events.clear()
@@ -174,7 +188,7 @@ class Station:
     def command(self, text: str, now: float) -> Reply:
         command = self._parse(text)
         self.advance(now)
-        self.instrument.advance(now)
+        self._equipment.instrument.advance(now)
         self._records.register.now = now
         if isinstance(command, commands.Why):
             return Reply(self.explain(command.question), now)
@@ -186,7 +200,7 @@ class Station:
             self._settle(now)
             raise
         self.events.insert(before, Event(now, "command", text.strip()))
-        self._settle(now)
+        self._settle(now, stirred=not isinstance(command, _WORK_ONLY_THE_INSTRUMENT))
         return reply
 
     def unmet(self, question: str) -> list[str]:
@@ -232,7 +246,7 @@ class Station:
         if power.on != self.powered:
             # Rebuild at power-off too, to discard unsaved state.
             self._start(self._block_state_from(power.source))
-            self.powered, self.unsaved = power.on, None
+            self.powered, self.has_unsaved = power.on, False
             if power.blank:
                 self._records.forget_block()
 
@@ -265,38 +279,62 @@ class Station:
                 f"not {self.panel.name} at station {self.end}"
             )
 
-    def _settle(self, now: float) -> None:
-        """Brings everything that the driver reads up to date with the equipment."""
+    def _settle(self, now: float, *, stirred: bool = True) -> None:
+        """Brings everything that the driver reads up to date with the equipment.
+
+        Unless `stirred`, no more has happened than `Equipment.look` can see.
+        """
         equipment, was_working = self._equipment, self._working
-        instrument = equipment.instrument
         self._working = self.powered and not self._mux.shut_down and not self._storage_failed
         if not self._working:
             equipment.link.fail("storage" if self._storage_failed else "mux")
             equipment.deliver_telegram(now)
         elif not was_working:
             equipment.link.fail("silence")
-        records = self._records
-        records.register.now = now
-        records.exchange(equipment, self._failures())
-        if (bars := (*self._faults.lss_bars, *records.lss_bars)) != instrument.lss_bars:
-            instrument.bar_lss(bars)
-        block_state = equipment.block_state()
+        news = equipment.look() or stirred
+        if news:
+            self._consult_desk(now)
+        equipment.note_history()
         equipment.offer_report()
-
-        shown = equipment.indications()
-        records.watch(equipment, shown)
-        state = self._state(block_state)
-        if state != self._saved or self.unsaved is not None or self._storage_failed:
-            self.unsaved = state
-        self._show_status(now)
-        dark = self._faults.dark_lamps(shown)
-        self.hidden = {name: shown[name] for name in dark} if self.powered else {}
-        self._display.show_panel(shown | dark | records.indications(), now, self.powered)
-        self._display.warn(self._mismatch, equipment.far_mark == ABSENT, now)
-        self.indications["register_entries"] = records.register.page.entries
-        self._display.log_traffic(equipment, now, self._working)
+        if stirred or equipment.link.revision != self._link_revision:
+            self._show_status(now)
+        if news:
+            self._records.watch(equipment)
+            self._show_panel(now)
+        self._note_state(stirred)
+        self.revision += 1
         self._next_timer = equipment.deadline
         self._set_deadline()
+
+    def _note_state(self, stirred: bool) -> None:
+        self._state = state = self._state | self._equipment.block_state()
+        if stirred:
+            state |= {"instrument": self.panel.name, "end": self.end}
+            state |= {"mux": memory.dump(self._mux), "faults": self._faults.stored}
+        changed = self._records.revision != self._records_saved_at or state != self._saved
+        self.has_unsaved |= changed or self._storage_failed
+
+    def _consult_desk(self, now: float) -> None:
+        equipment, records = self._equipment, self._records
+        records.register.now = now
+        records.exchange(equipment, self._failures())
+        if (bars := self._faults.lss_bars + records.lss_bars) != equipment.instrument.lss_bars:
+            equipment.instrument.bar_lss(bars)
+            equipment.look()
+
+    def _show_panel(self, now: float) -> None:
+        equipment, records, display = self._equipment, self._records, self._display
+        shown, self.hidden = equipment.shown, {}
+        if self._faults.names:
+            dark = self._faults.dark_lamps(shown)
+            self.hidden = {name: shown[name] for name in dark if self.powered}
+            shown = shown | dark
+        display.show_panel(shown, now, self.powered)
+        if records.register.page.entries != self.indications.get("register_entries"):
+            display.show(records.indications(), now, self.powered)  # each change is entered
+        display.warn(self._mismatch, equipment.far_mark == ABSENT, now)
+        self.indications["register_entries"] = records.register.page.entries
+        display.log_traffic(equipment, now, self._working)
 
     @property
     def _mismatch(self) -> bool:
@@ -309,25 +347,16 @@ class Station:
             failures["MUX"] = "its alarm is on"
         if self._mismatch:
             failures["Stored state"] = MISMATCH
-        return failures | self._faults.failures()
-
-    def _state(self, block_state: memory.Stored) -> memory.Stored:
-        return {
-            "instrument": self.panel.name,
-            "end": self.end,
-            **block_state,
-            "mux": memory.dump(self._mux),
-            "faults": self._faults.stored(),
-            "desk": self._records.stored(),
-        }
+        return failures | self._faults.failures
 
     def _set_deadline(self) -> None:
         link, timer = self._equipment.link, self._next_timer
         self._timer = timer = link.expires if link.up and link.expires < timer else timer
-        sends = link.next_send if self._working and self.unsaved is None else inf
+        sends = link.next_send if self._working and not self.has_unsaved else inf
         self.deadline = sends if sends < timer else timer
 
     def _show_status(self, now: float) -> None:
-        self._link_revision = self.link.revision
-        self._display.show_link(self.link, self._mux, now, self.powered, self._working)
+        link = self._equipment.link
+        self._link_revision = link.revision
+        self._display.show_link(link, self._mux, now, self.powered, self._working)
         self.revision += 1

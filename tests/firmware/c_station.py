@@ -19,7 +19,7 @@ def milliseconds(now):
 
 
 class CStation(Dialogue):
-    unsaved = None  # it stores for itself
+    has_unsaved = False  # it stores for itself
 
     def __init__(self, panel, end, settings, *, now, entropy):
         address, peer_address = settings.addresses(end)

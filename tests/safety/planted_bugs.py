@@ -84,9 +84,9 @@ def relays_stay_up_on_link_failure(real, mux, report, *args):
     "_set_deadline",
 )
 def transmits_before_storing(real, station, *args):
-    unsaved, station.unsaved = station.unsaved, None
+    has_unsaved, station.has_unsaved = station.has_unsaved, False
     result = real(station, *args)
-    station.unsaved = station.unsaved or unsaved
+    station.has_unsaved |= has_unsaved
     return result
 
 

@@ -49,12 +49,11 @@ _ENTRIES = (
 
 
 def _status(panel: BlockPanel) -> BlockStatus:
-    shown = panel.indications()
-    arrow = shown["tgt"]
+    tgt, tcf = panel.arrow(panel.block.sender), panel.arrow(panel.block.receiver)
     return BlockStatus(
-        line_clear=arrow == "green",
-        sending=arrow != "off",
-        receiving=shown["tcf"] != "off" or not (panel.single_line or panel.key_in),
+        line_clear=tgt == "green",
+        sending=tgt != "off",
+        receiving=tcf != "off" or not (panel.single_line or panel.key_in),
         shunt_key_out=panel.positions.get("shunt") == "out",
         shows_occupied=not panel.dispatch.free,
     )

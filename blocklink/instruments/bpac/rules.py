@@ -16,7 +16,7 @@ from blocklink.instruments.bpac.handshake import (
 )
 from blocklink.instruments.bpac.variants import PANELS, VARIANTS
 from blocklink.instruments.memory import Stored
-from blocklink.instruments.panel import Panel, Value, lamp
+from blocklink.instruments.panel import Panel, Value
 from blocklink.instruments.relay_word import Code
 from blocklink.instruments.section import Change, Section
 from blocklink.settings import Settings
@@ -45,13 +45,23 @@ class Buzzer:
         self.occupied, self.failed = tally.occupied, tally.failed
 
 
+class _Line:
+    """One line's part of the panel. On a double line, each of its names has a prefix."""
+
+    def __init__(self, prefix: str, section: Section) -> None:
+        self.section, self.buzzer = section, Buzzer()
+        self.buzzer_name, self.ackn = f"{prefix}buzzer", f"{prefix}ackn"
+        self.closed, self.free = f"{prefix}line_closed", f"{prefix}line_free"
+        self.snk, self.axle_counter = f"{prefix}snk", f"{prefix}axle_counter"
+
+
 class BlockPanel(PanelConditions):
     def __init__(self, panel: Panel, end: str, settings: Settings) -> None:
         super().__init__(panel, end, settings)
         both = {"dispatch_": self.dispatch, "receive_": self.receive}
-        self._lines = {"": self.dispatch} if self.single_line else both
-        for prefix in self._lines:
-            self.parts[f"{prefix}buzzer"] = Buzzer()
+        sections = {"": self.dispatch} if self.single_line else both
+        self._lines = [_Line(prefix, section) for prefix, section in sections.items()]
+        self.parts |= {line.buzzer_name: line.buzzer for line in self._lines}
 
     @classmethod
     def diagrams(cls, panel: Panel) -> dict[str, list[Transition]]:
@@ -63,7 +73,7 @@ class BlockPanel(PanelConditions):
         }
 
     def vital_state(self, stored: Stored) -> Stored:
-        return super().vital_state(stored) | {f"{prefix}buzzer": None for prefix in self._lines}
+        return super().vital_state(stored) | {line.buzzer_name: None for line in self._lines}
 
     def locks(self, control: str, position: str) -> list[str]:
         return self.why_shunt() if (control, position) == ("shunt", "out") else []
@@ -80,13 +90,12 @@ class BlockPanel(PanelConditions):
             self.partnership.reset_count += self.sm_key_in
             if not self.sm_key_in:
                 self._use("reset")
-        for prefix in self._lines:
-            if f"{prefix}ackn" in buttons:
-                self._buzzer(prefix).sounding = False
+        for line in self._lines:
+            if line.ackn in buttons:
+                line.buzzer.sounding = False
 
     def _active(self, *buttons: str) -> bool:
-        unused = self.held - self.used_buttons
-        return all(name in unused or name in self.timers.running for name in buttons)
+        return (self.held - self.used_buttons).union(self.timers.running).issuperset(buttons)
 
     def _use(self, *buttons: str) -> None:
         self.used_buttons |= self.held.intersection(buttons)
@@ -115,8 +124,8 @@ class BlockPanel(PanelConditions):
         self._section_changed(self.receive, self.receive.reset(preparatory))
 
     def _section_changed(self, section: Section, change: Change) -> None:
-        for prefix, line in self._lines.items():
-            self._buzzer(prefix).sounding |= line is section
+        for line in self._lines:
+            line.buzzer.sounding |= line.section is section
         if change is Change.RESTORED:
             if section is self.dispatch:
                 self.block.sender = Sender.IDLE
@@ -130,8 +139,8 @@ class BlockPanel(PanelConditions):
         # The receiver goes first, so that it sees a crossing request while ours still stands.
         while self._step_receiver() or self._step_sender():
             pass
-        for prefix, section in self._lines.items():
-            self._buzzer(prefix).watch(section)
+        for line in self._lines:
+            line.buzzer.watch(line.section)
         if self.single_line:
             may_free = not self._shunt_key_release_blockers() and self.receive.in_step
             self.shunt_key_freed = may_free and (self.shunt_key_freed or self.answered)
@@ -207,27 +216,29 @@ class BlockPanel(PanelConditions):
 
     def _block_indications(self) -> dict[str, Value]:
         own, fitted = self.block, self.variant.cooperative
-        tgt, tcf = self._arrow(own.sender), self._arrow(own.receiver)
+        tgt, tcf = self.arrow(own.sender), self.arrow(own.receiver)
+        lss_normal, home_normal, buzzing = self.lss_normal, self.home_normal, False
         shown: dict[str, Value] = {"tgt": tgt, "tcf": tcf}
-        for prefix, section in self._lines.items():
+        for line in self._lines:
+            section, free = line.section, line.section.free
             sends, receives = section is self.dispatch, section is self.receive
             arrows_off = (tgt == "off" or not sends) and (tcf == "off" or not receives)
-            normal = (self.lss_normal or not sends) and (self.home_normal or not receives)
-            shown[f"{prefix}line_closed"] = lamp(section.free and arrows_off, "yellow")
-            shown[f"{prefix}line_free"] = lamp(section.free, "green", "red")
-            shown[f"{prefix}snk"] = lamp(fitted and normal, "yellow")
-            shown[f"{prefix}ackn"] = lamp(self._buzzer(prefix).sounding, "yellow")
-            shown[f"{prefix}axle_counter"] = section.condition
-        return shown | {
-            "snoek": lamp(fitted and self._far_end_normal(), "yellow"),
-            "shunt_key" if self.single_line else "lcb_key": lamp(self.key_in, "green", "red"),
-            "buzzer": lamp(any(self._buzzer(prefix).sounding for prefix in self._lines), "on"),
-            "cancel": lamp("cancellation" in self.timers.running, "flashing_yellow"),
-            "cancel_coop": lamp(self.far.cancel_coop, "yellow"),
-            "cancel_count": own.cancel_count,
-        }
+            normal = (lss_normal or not sends) and (home_normal or not receives)
+            shown[line.closed] = "yellow" if free and arrows_off else "off"
+            shown[line.free] = "green" if free else "red"
+            shown[line.snk] = "yellow" if fitted and normal else "off"
+            shown[line.ackn] = "yellow" if line.buzzer.sounding else "off"
+            shown[line.axle_counter] = section.condition
+            buzzing |= line.buzzer.sounding
+        shown["snoek"] = "yellow" if fitted and self._far_end_normal() else "off"
+        shown["shunt_key" if self.single_line else "lcb_key"] = "green" if self.key_in else "red"
+        shown["buzzer"] = "on" if buzzing else "off"
+        shown["cancel"] = "flashing_yellow" if "cancellation" in self.timers.running else "off"
+        shown["cancel_coop"] = "yellow" if self.far.cancel_coop else "off"
+        shown["cancel_count"] = own.cancel_count
+        return shown
 
-    def _arrow(self, state: Code) -> str:
+    def arrow(self, state: Code) -> str:
         colour = _ARROW.get(state._name_, "off")
         return "red" if colour == "flashing_green" and not self.variant.cooperative else colour
 
@@ -238,10 +249,6 @@ class BlockPanel(PanelConditions):
         if self.variant.built_into_interlocking:
             return far.lss_normal and far.key_in  # ECoR 4.55.7
         return far.lss_normal and far.home_normal and far.receiver not in TCF_LIT  # SER III-B 4
-
-    def _buzzer(self, prefix: str) -> Buzzer:
-        buzzer: Buzzer = self.parts[f"{prefix}buzzer"]
-        return buzzer
 
 
 INSTRUMENTS = [(panel, BlockPanel) for panel in PANELS]

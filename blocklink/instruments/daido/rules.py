@@ -27,7 +27,8 @@ class Handle(Code):
 
 
 CLOSED, GOING, COMING = Handle.LINE_CLOSED, Handle.TRAIN_GOING_TO, Handle.TRAIN_COMING_FROM
-POSITIONS = (CLOSED.word, GOING.word, COMING.word)
+_HANDLE_AT = {handle.word: handle for handle in (CLOSED, GOING, COMING)}
+POSITIONS = tuple(_HANDLE_AT)
 
 TURNS = {
     (CLOSED, COMING): "far handle at line_closed",  # 4.06(12)
@@ -138,7 +139,7 @@ class Daido(BlockInstrument):
 
     @property
     def handle(self) -> Handle:
-        return Handle[self.positions["handle"].upper()]
+        return _HANDLE_AT[self.positions["handle"]]
 
     @property
     def far(self) -> Relays:
@@ -146,7 +147,7 @@ class Daido(BlockInstrument):
 
     def locks(self, control: str, position: str) -> list[str]:
         if control == "handle":
-            return self._turn_blockers(Handle[position.upper()])
+            return self._turn_blockers(_HANDLE_AT[position])
         return self.why_occupation() if (control, position) == ("occupation", "out") else []
 
     def why_handle(self) -> list[str]:

@@ -58,6 +58,7 @@ class Relays(NamedTuple):
 
 
 WORD = RelayWord(Relays)
+_POSITION_SHOWN = {tuple(relay == at for relay in POSITIONS): at for at in POSITIONS}
 _SPENT = "this Line Clear is not a new one: the far end must turn back, and give it again"
 
 
@@ -87,9 +88,7 @@ class Sge(BlockInstrument):
     @property
     def far_commutator(self) -> str | None:
         """Unknown unless exactly one of its three relays is up."""
-        far = WORD.unpack(self.far_bits)
-        raised = [position for position, up in zip(POSITIONS, far, strict=False) if up]
-        return raised[0] if len(raised) == 1 else None
+        return _POSITION_SHOWN.get(WORD.unpack(self.far_bits)[:3])
 
     def bell_contact(self, relays: int) -> bool:
         return WORD.unpack(relays).plunger
