@@ -7,7 +7,6 @@ from typing import Any, cast
 
 from blocklink.instruments import Panel
 from blocklink.instruments.timers import RunningTimer
-from blocklink.link import Link
 from blocklink.settings import Settings
 from blocklink.station import Event, Reply, Station
 
@@ -19,7 +18,11 @@ class DriftingStation:
 
     def __init__(self, station: Station, rate: float) -> None:
         self._station, self._rate = station, rate
-        self.indications, self.events = station.indications, station.events
+        self.panel, self.indications, self.events = (
+            station.panel,
+            station.indications,
+            station.events,
+        )
         self._follow()
 
     def __getattr__(self, name: str) -> Any:
@@ -29,10 +32,6 @@ class DriftingStation:
     def timers(self) -> list[RunningTimer]:
         timers = self._station.timers
         return [timer._replace(deadline=timer.deadline / self._rate) for timer in timers]
-
-    @property
-    def link(self) -> Link:
-        return self._station.link
 
     @property
     def next_timer(self) -> float:
@@ -71,6 +70,7 @@ class DriftingStation:
 
     def _follow(self) -> None:
         station = self._station
+        self.link, self.instrument = station.link, station.instrument
         self.has_unsaved, self.hidden = station.has_unsaved, station.hidden
         self.revision, self.deadline = station.revision, station.deadline / self._rate + _ROUNDING
 

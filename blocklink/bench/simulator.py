@@ -7,8 +7,7 @@ moment loses it.
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache, partial
-from itertools import repeat
+from functools import partial
 from math import inf
 from random import Random
 
@@ -16,22 +15,19 @@ from blocklink.bench.drift import drifting_station
 from blocklink.bench.idling import Idling
 from blocklink.bench.rig import ENDS, HISTORY_LENGTH, LINE, Outcome, Pair
 from blocklink.errors import Refused
-from blocklink.instruments import PANELS, Value
+from blocklink.instruments import Value
 from blocklink.line import Line
 from blocklink.safety.monitor import Monitor
-from blocklink.station import Event, Station, parse_command
-from blocklink.station.commands import Command, Power
+from blocklink.station import Event, Station
+from blocklink.station.commands import Power
+from blocklink.station.grammar import understand
 
 MakeStation = Callable[..., Station]
 Condition = Callable[[], bool]
 
 STORE_TIME = 0.002
 _ROUNDING = 1e-6
-
-
-@lru_cache(maxsize=1024)
-def _understand(command: str, instrument: str) -> Command:
-    return parse_command(command, PANELS[instrument])
+_DONE = Outcome("done")
 
 
 class Simulator:
@@ -48,6 +44,7 @@ class Simulator:
         `skips_idle_time` gives the same run sooner, but without true figures of link quality.
         """
         self.pair, self.seed = pair, seed
+        self._instruments = {end: panel.name for end, panel in pair.panels.items()}
         settings = pair.settings
         self.line = Line(baud=settings.baud, seed=seed)
         self.history: deque[tuple[str, Event]] = deque(maxlen=HISTORY_LENGTH)
@@ -86,7 +83,8 @@ class Simulator:
         for target in targets:
             outcome, done_at = self.begin(target, command)
             outcomes.append(outcome)
-            all_done_at = max(all_done_at, done_at)
+            if done_at > all_done_at:
+                all_done_at = done_at
         if all_done_at > self.now:
             self.run_until(all_done_at)
         return outcomes
@@ -97,9 +95,9 @@ class Simulator:
             self.line.command(command, self.now)
             self._idle_from = self.now if self._idling else inf
             self.history.append((LINE, Event(self.now, "command", command)))
-            return Outcome("done"), self.now
+            return _DONE, self.now
         station = self.stations[target]
-        understood = _understand(command, self.pair.panels[target].name)
+        understood = understand(command, self._instruments[target])
         if target in self.storing and understood != Power(on=False):
             self._serve(target)
         try:
@@ -109,7 +107,7 @@ class Simulator:
             return Outcome(str(refusal), refused=True), self.now
         self._monitor.obeyed(target, understood, self.now, done_at)
         self._serve(target)
-        return Outcome(text), done_at
+        return _DONE if text == _DONE.text else Outcome(text), done_at
 
     def wait(self, seconds: float, until: Condition | None = None) -> bool:
         return bool(until and until()) or self.run_until(self.now + seconds, until)
@@ -198,5 +196,6 @@ class Simulator:
         hidden = getattr(station, "hidden", {})
         if station.events or hidden != self._hidden.get(end):
             events, self._hidden[end] = station.take_events(), hidden
-            self.history.extend(zip(repeat(end), events))
+            for event in events:
+                self.history.append((end, event))
             self._monitor.observe(end, events, now, hidden)

@@ -7,7 +7,6 @@ guide shows its steps, and the automatic station master and soak's operators tak
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from itertools import repeat
 from math import inf
 from typing import Generic, Literal, NamedTuple, TypeVar
 
@@ -88,7 +87,11 @@ class Situation(Generic[Worked]):
 
     def came_after(self, happening: str, *others: str) -> bool:
         order = self.memory.order
-        return order.get(happening, 0) > max(map(order.get, others, repeat(0)))
+        place = order.get(happening, 0)
+        for other in others:  # noqa: SIM110 (a generator is twice as slow)
+            if order.get(other, 0) >= place:
+                return False
+        return True
 
     def since_goal(self, happening: str) -> bool:
         return self.memory.order.get(happening, 0) > self.goal_order

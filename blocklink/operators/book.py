@@ -62,9 +62,11 @@ def goals_of(instrument: str) -> list[Goal]:
 def situation(observer: Observer, intention: Intention, now: float, line: str = "") -> Here:
     station, (goal, since, _, leaving, coming, _) = observer.station, intention
     own: Any = station.instrument
+    lamps, memory = station.indications, observer.memory
     sends, receives = line != "receive", line != "dispatch"
-    seen = own, station.indications, station.unmet, observer.memory, now
-    return Situation(*seen, sends, receives, goal, since, coming, leaving)
+    return Situation(
+        own, lamps, station.unmet, memory, now, sends, receives, goal, since, coming, leaving
+    )
 
 
 def advise(observer: Observer, intention: Intention, now: float) -> Advice:
@@ -73,45 +75,31 @@ def advise(observer: Observer, intention: Intention, now: float) -> Advice:
     procedures, here = procedures_of(station.panel.name), situation(observer, intention, now)
     if not station.powered:
         return Advice([do("The power is off. Switch it on.", "power on")])
-    if not isinstance(station.instrument, BlockInstrument):
+    if not observer.works_a_block:
         step = procedures.work(here) if station.link.up else _link_failed(observer)
         return Advice([step] if step else [])
-    lines = [here]
+    lines, papers = [here], station.paper
     if station.panel.lines == 2:
         lines = [situation(observer, intention, now, line) for line in intention.lines]
-    steps = [step for line in lines if (step := _restore_signals(line))]
+    steps = [*filter(None, map(_restore_signals, lines))]
     if procedures.tidy and intention.tidy:
-        steps += [step for line in lines if (step := procedures.tidy(line))]
+        steps += filter(None, map(procedures.tidy, lines))
 
-    on_paper = paper.pursue(here, station.paper) if goal in paper.GOALS else None
+    on_paper = paper.pursue(here, papers) if goal in paper.GOALS else None
     if on_paper and goal != paper.RESUME:
         return Advice([*steps, on_paper])
     if not station.link.up:
-        arriving = [step for line in lines if (step := procedures.work(line)) and step.receives]
-        steps += [*arriving, paper.due(here, station.paper) or _link_failed(observer)]
+        steps += [step for step in map(procedures.work, lines) if step and step.receives]
+        steps.append(paper.due(here, papers) or _link_failed(observer))
         return Advice(_in_order(observer, steps, now), goal in paper.GOALS and not on_paper)
 
-    pursue = procedures.goals.get(goal) if goal and goal != SEND else None
     pursuing = bool(on_paper)
-    for section in station.instrument.sections:
-        on_section = [line for line in lines if _section_of(line) is section]
-        pursued = [
-            pursue(line) if pursue and not section.tally.preparatory else None
-            for line in on_section
-        ]
-        duties = [
-            step or _duty(line, procedures, station.paper)
-            for step, line in zip(pursued, on_section, strict=True)
-        ]
-        due = [step for step in duties if step]
-        whole = here if len(station.instrument.sections) == 1 else next(iter(on_section), None)
-        resetting = reset_step(whole, section, due) if whole else None
-        pursuing |= bool(resetting) if goal == RESET else any(pursued)
-        steps += [resetting] if resetting else due
-        for line, duty in zip(on_section, duties, strict=True):
-            if line.sends and not (duty or resetting):
-                steps += _at_rest(line, procedures, station.paper)
-    steps += [on_paper] if on_paper else []
+    for whole, parts in _by_section(here, lines):
+        on_section, pursued = _work_section(whole, parts, procedures, papers)
+        steps += on_section
+        pursuing |= pursued
+    if on_paper:
+        steps.append(on_paper)
     return Advice(_in_order(observer, steps, now), goal not in (None, SEND) and not pursuing)
 
 
@@ -129,6 +117,37 @@ def _section_of(here: Here) -> Section:
     return here.instrument.dispatch if here.sends else here.instrument.receive
 
 
+def _by_section(here: Here, lines: list[Here]) -> list[tuple[Here, list[Here]]]:
+    """Each section that is attended to, Up line first: as a whole, and line by line."""
+    sections = here.instrument.sections
+    if len(sections) == 1:
+        return [(here, lines)]
+    return [(line, [line]) for at in sections for line in lines if _section_of(line) is at]
+
+
+def _work_section(
+    whole: Here, lines: list[Here], procedures: Procedures[Any], papers: PaperWorking
+) -> tuple[list[Step], bool]:
+    """The steps that are due on one section, and whether any of them serves the goal."""
+    section, goal = _section_of(whole), whole.goal
+    may_pursue = goal and goal != SEND and not section.tally.preparatory
+    pursue = procedures.goals.get(goal) if goal and may_pursue else None
+    due, at_rest, pursuing = [], None, False
+    for line in lines:
+        step = pursue(line) if pursue else None
+        pursuing |= bool(step)
+        if step := step or _duty(line, procedures, papers):
+            due.append(step)
+        elif line.sends:
+            at_rest = line
+    resetting = reset_step(whole, section, due)
+    if resetting:
+        due = [resetting]
+    elif at_rest and goal == SEND:
+        due += _at_rest(at_rest, procedures, papers)
+    return due, bool(resetting) if goal == RESET else pursuing
+
+
 def _duty(here: Here, procedures: Procedures[Any], papers: PaperWorking) -> Step | None:
     step = (paper.due(here, papers) if here.sends else None) or procedures.work(here)
     if here.receives and not (step and step.commands):
@@ -143,8 +162,6 @@ def _duty(here: Here, procedures: Procedures[Any], papers: PaperWorking) -> Step
 
 def _at_rest(here: Here, procedures: Procedures[Any], papers: PaperWorking) -> list[Step]:
     """What it takes to send a train, from Line Closed."""
-    if here.goal != SEND:
-        return []
     if step := paper.confirm_clear(papers) or paper.resume(here, papers):
         return [step]
     step = procedures.goals[SEND](here)
@@ -168,6 +185,8 @@ def _in_order(observer: Observer, steps: list[Step], now: float) -> list[Step]:
         steps = [
             Step(step.text, opens=step.opens) if _strikes(step, bell) else step for step in steps
         ]
+    if len(steps) < 2:
+        return steps
     return sorted(steps, key=lambda step: 2 if step.opens else not step.commands)
 
 

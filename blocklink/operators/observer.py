@@ -5,11 +5,13 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate
 from math import inf
+from typing import cast
 
 from blocklink.instruments import PANELS, BlockInstrument, relay_fields
 from blocklink.instruments.bell import BEAT_GAP, CODES, END, PAUSE_GAP, BellDecoder, BellEncoder
 from blocklink.instruments.procedure import USUAL_AXLES, Memory
-from blocklink.station import Event, Station, commands, parse_command
+from blocklink.station import Event, Station, commands
+from blocklink.station.grammar import understand
 
 # Once work has moved on, a code that is not acknowledged within this time never will be.
 _LATE_ANSWER = 15.0
@@ -28,8 +30,8 @@ class Observer:
         self._trains: deque[int] = deque()
         self._far_count: int | None = None
         self._sections: list[tuple[bool, bool]] = []
-        if isinstance(station.instrument, BlockInstrument):
-            self._watch_sections(station.instrument, now)
+        self.works_a_block = isinstance(station.instrument, BlockInstrument)
+        self._watch_sections(now)
         if heard := station.instrument.heard:
             self.memory.note(now, *_changed_relays(station.panel.name, heard.relays))
 
@@ -41,7 +43,8 @@ class Observer:
     @property
     def bells_end(self) -> float:
         """When any code that is being rung, at either end, will be complete."""
-        return max(self.own_bell_ends, self._far_bell_ends)
+        own, far = self._own_bell.deadline, self._far_bell_ends
+        return own if far < own < inf else far
 
     @property
     def own_bell_ends(self) -> float:
@@ -70,8 +73,8 @@ class Observer:
                     self._silence_own_bell()
         if now >= self._own_bell.deadline:
             self._end_own_code()
-        if events and isinstance(instrument := self.station.instrument, BlockInstrument):
-            self._watch_sections(instrument, now)
+        if events:
+            self._watch_sections(now)
 
     def hear(self, code: str, now: float) -> None:
         """The same code, rung back, is an acknowledgement. Any other is a request."""
@@ -109,7 +112,7 @@ class Observer:
         self._awaited = {code: min(at, now + _LATE_ANSWER) for code, at in self._awaited.items()}
 
     def _note_command(self, text: str, now: float) -> None:
-        happening, axles, beats = _understand(text, self.station.panel.name)
+        happening, axles, beats = _meaning(text, self.station.panel.name)
         for delay in beats:
             self._own_bell.beat(now + delay)
             self._own_codes.hear(self._own_bell.beats, self._own_bell.marks)
@@ -119,7 +122,10 @@ class Observer:
         elif happening == "train exits" and self._trains:
             self._trains.popleft()
 
-    def _watch_sections(self, instrument: BlockInstrument, now: float) -> None:
+    def _watch_sections(self, now: float) -> None:
+        if not self.works_a_block:
+            return
+        instrument = cast(BlockInstrument, self.station.instrument)
         sections = [(line.tally.occupied, line.tally.failed) for line in instrument.sections]
         if sections != self._sections:
             if self._sections:
@@ -155,10 +161,10 @@ def _changed_relays(instrument: str, changed: int) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=1024)
-def _understand(text: str, instrument: str) -> tuple[str, int, tuple[float, ...]]:
+def _meaning(text: str, instrument: str) -> tuple[str, int, tuple[float, ...]]:
     """The name under which a command is remembered, the axles that it moves, and its bell beats."""
     panel, verb = PANELS[instrument], text.split()[0].lower()
-    match parse_command(text, panel):
+    match understand(text, instrument):
         case commands.Train(axles, line):
             usual = panel.lines == 1 or (line == "dispatch") == (axles > 0)
             way = "enters" if axles > 0 else "exits"

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 
 from blocklink.errors import BadInput
-from blocklink.instruments import Panel
+from blocklink.instruments import PANELS, Panel
 from blocklink.station import paperwork
 from blocklink.station.commands import (
     Bell,
@@ -39,6 +40,12 @@ def parse_command(text: str, panel: Panel, also: Sequence[str] = ()) -> Command:
     command = parsers[words.choose(verbs, "command")](words)
     words.finish()
     return command
+
+
+@lru_cache(maxsize=4096)
+def understand(text: str, instrument: str) -> Command:
+    """`parse_command`, remembered: the same few commands are given again and again."""
+    return parse_command(text, PANELS[instrument])
 
 
 def vocabulary(panel: Panel) -> dict[str, str]:

@@ -7,7 +7,6 @@ anything is unsaved.
 """
 
 from collections.abc import Mapping
-from functools import lru_cache, partial
 from math import inf
 from random import Random
 from typing import Any
@@ -23,7 +22,7 @@ from blocklink.station.display import Display
 from blocklink.station.equipment import PAYLOAD_START, Equipment
 from blocklink.station.events import Event, Reply
 from blocklink.station.faults import StagedFaults
-from blocklink.station.grammar import parse_command
+from blocklink.station.grammar import understand
 from blocklink.station.history import ABSENT
 from blocklink.station.operating import operate
 from blocklink.station.paper.working import PaperWorking
@@ -36,6 +35,10 @@ _WORK_ONLY_THE_INSTRUMENT = (commands.Move, commands.Buttons, commands.Bell)
 
 
 class Station:
+    # To be read only. A loss of power replaces both.
+    link: Link
+    instrument: Instrument
+
     def __init__(
         self,
         panel: Panel,
@@ -57,7 +60,6 @@ class Station:
         self.deadline = now
         self.powered = True
         self._entropy = entropy
-        self._parse = lru_cache(maxsize=128)(partial(parse_command, panel=panel))
         self._mux, self._faults = MuxHealth(), StagedFaults(panel)
         self._storage_failed = False
         self._saved = stored
@@ -73,17 +75,8 @@ class Station:
         self._settle(now)
 
     @property
-    def link(self) -> Link:
-        return self._equipment.link
-
-    @property
-    def instrument(self) -> Instrument:
-        """To be read only. A loss of power replaces it."""
-        return self._equipment.instrument
-
-    @property
     def positions(self) -> Mapping[str, str]:
-        return self._equipment.instrument.positions
+        return self.instrument.positions
 
     @property
     def held(self) -> frozenset[str]:
@@ -124,8 +117,7 @@ class Station:
             self.advance(now)
         if not self._working:
             return
-        equipment = self._equipment
-        link = equipment.link
+        equipment, link = self._equipment, self.link
         for telegram in link.read(data, now):
             link.judge(telegram, now)
             latest = link.latest
@@ -152,7 +144,7 @@ class Station:
         """The next telegram, if one is due."""
         if now >= self._timer:
             self.advance(now)
-        link = self._equipment.link
+        link = self.link
         if now < link.next_send or self.has_unsaved or not self._working:
             return None
         frame = link.send(now)
@@ -186,9 +178,9 @@ class Station:
         return events
 
     def command(self, text: str, now: float) -> Reply:
-        command = self._parse(text)
+        command = understand(text, self.panel.name)
         self.advance(now)
-        self._equipment.instrument.advance(now)
+        self.instrument.advance(now)
         self._records.register.now = now
         if isinstance(command, commands.Why):
             return Reply(self.explain(command.question), now)
@@ -210,8 +202,8 @@ class Station:
         if question == "link":
             return [] if self.link.up else [self.link.explain()]
         if question in paperwork.QUESTIONS:
-            return self._records.unmet(question, self._equipment.instrument)
-        unmet = self._equipment.instrument.why(question)
+            return self._records.unmet(question, self.instrument)
+        unmet = self.instrument.why(question)
         if unmet and self._mismatch:
             unmet = [MISMATCH, *unmet]
         return [self.link.explain(), *unmet] if unmet and not self._working else unmet
@@ -228,7 +220,7 @@ class Station:
             return Reply("done", now)
         if not self.powered:
             raise Refused(REASONS["power"])
-        instrument = self._equipment.instrument
+        instrument = self.instrument
         if isinstance(command, commands.CopyState):
             self._copy = read_block_state(self._equipment.block_state())
             return Reply("done", now)
@@ -268,6 +260,7 @@ class Station:
         # Starting twice from one number would let an old telegram pass for an answer.
         first = self._entropy.getrandbits(32) if first is None else first
         self._equipment = Equipment(self.panel, self.end, self.settings, block, first)
+        self.link, self.instrument = self._equipment.link, self._equipment.instrument
         self._faults.apply(self._equipment)
         self._working = True
 
@@ -350,13 +343,13 @@ class Station:
         return failures | self._faults.failures
 
     def _set_deadline(self) -> None:
-        link, timer = self._equipment.link, self._next_timer
+        link, timer = self.link, self._next_timer
         self._timer = timer = link.expires if link.up and link.expires < timer else timer
         sends = link.next_send if self._working and not self.has_unsaved else inf
         self.deadline = sends if sends < timer else timer
 
     def _show_status(self, now: float) -> None:
-        link = self._equipment.link
+        link = self.link
         self._link_revision = link.revision
         self._display.show_link(link, self._mux, now, self.powered, self._working)
         self.revision += 1

@@ -9,7 +9,7 @@ from random import Random
 from blocklink.bench.rig import ENDS
 from blocklink.instruments import BlockInstrument
 from blocklink.instruments.procedure import CANCEL, SEND, Goal, Step, do, wait
-from blocklink.operators.book import BOTH_LINES, Intention, advise, procedures_of
+from blocklink.operators.book import BOTH_LINES, Advice, Intention, advise, procedures_of
 from blocklink.operators.paper import RECEIVE_ON_PAPER, RESUME, SEND_ON_PAPER
 from blocklink.operators.reset import RESET
 from blocklink.safety.soak.scripted import FAR, Actor, Pause, ScriptedBench
@@ -43,6 +43,7 @@ class Operators:
         self.hurrying = False  # trains take no time, while things are being put right
         self._miscount = self._began = 0
         self._taken: list[str] = []
+        self._advice: dict[str, tuple[object, Advice]] = {}  # with what each end saw at the time
 
     def work(self, rest: float) -> Actor:
         """Goes on for ever. Whenever a task goes wrong, they put things right."""
@@ -212,12 +213,13 @@ class Operators:
         """
         bench = self.bench
         intentions = {end: self._intend(end, goals.get(end)) for end in ENDS}
-        self._began = len(bench.script)
+        self._began, self._advice = len(bench.script), {}
         gives_up_at = bench.now + self.patience
-        pause, taken = 2 * self._settings.exchange_time, 0
+        exchange_time, taken = self._settings.exchange_time, 0
+        pause = 2 * exchange_time
         while True:
             due = {end: step for end in ENDS if (step := self.next_step(end, intentions))}
-            wanting = any(intention.goal for intention in intentions.values())
+            wanting = intentions["A"].goal or intentions["B"].goal
             if not wanting and (until_reached or (not due and bench.in_agreement)):
                 return
             moves = [(end, step) for end, step in due.items() if step.commands]
@@ -236,7 +238,7 @@ class Operators:
                 if self._slowness or step.commands[0] in _DELAYS:
                     break  # time has passed, so the other end looks again
             if moves:
-                gives_up_at, pause = bench.now + self.patience, 2 * self._settings.exchange_time
+                gives_up_at, pause = bench.now + self.patience, 2 * exchange_time
                 continue
             on_paper = [end for end, step in due.items() if step.needs_paper]
             if on_paper and not until_reached:
@@ -245,10 +247,17 @@ class Operators:
                 gives_up_at = max(gives_up_at, timer + self.patience)
             if bench.now >= gives_up_at:
                 raise Stuck(self._expectation(due))
-            if (ringing := bench.own_bells_end() - bench.now) > 0:
-                yield Pause(ringing + self._settings.exchange_time)
-            else:
-                yield Pause(min(pause := 2 * pause, gives_up_at - bench.now), bench.next_change())
+            yield from self._await_change(min(pause := 2 * pause, gives_up_at - bench.now))
+
+    def _await_change(self, longest: float) -> Actor:
+        bench = self.bench
+        if (ringing := bench.own_bells_end() - bench.now) > 0:
+            yield Pause(ringing + self._settings.exchange_time)
+        else:
+            yield Pause(longest, changed := bench.next_change())
+            if changed():
+                return
+        self._advice.clear()
 
     def _press_together(self, moves: list[tuple[str, Step]]) -> list[tuple[str, Step]]:
         """Now and then, two requests cross exactly. Returns the moves that are still to make."""
@@ -260,25 +269,34 @@ class Operators:
 
     def next_step(self, end: str, intentions: dict[str, Intention]) -> Step | None:
         """Also drops a goal that has been reached."""
-        bench, far_goal = self.bench, intentions[FAR[end]].goal
-        intention = intentions[end]._replace(axles_coming=bench.axles_coming(end))
-        steps, reached = advise(bench.observer(end), intention, bench.now)
+        bench, intention, far_goal = self.bench, intentions[end], intentions[FAR[end]].goal
+        if (coming := bench.axles_coming(end)) != intention.axles_coming:
+            intention = intentions[end] = intention._replace(axles_coming=coming)
+        steps, reached = self._advice_at(end, intention)
         if reached and intention.goal:
             intentions[end] = intention._replace(goal=None)
             return self.next_step(end, intentions)
         stopped = far_goal and far_goal.stage == "train"  # the train stands in the section
-        steps = [
-            wait(step.text)
-            if step.commands and (step.awaits or (stopped and step.receives))
-            else self._telephone(end, step)
-            for step in steps
-        ]
-        return next((step for step in steps if step.commands), steps[0] if steps else None)
+        waiting = None
+        for step in steps:
+            if step.commands and (step.awaits or (stopped and step.receives)):
+                waiting = waiting or wait(step.text)
+            elif (possible := self._telephone(end, step) if step.asks else step).commands:
+                return possible
+            else:
+                waiting = waiting or possible
+        return waiting
+
+    def _advice_at(self, end: str, intention: Intention) -> Advice:
+        """He looks in the book again when anything changes at his end, or a wait runs out."""
+        observer = self.bench.observer(end)
+        seen = observer.station.revision, observer.memory.count, intention
+        if end not in self._advice or self._advice[end][0] != seen:
+            self._advice[end] = seen, advise(observer, intention, self.bench.now)
+        return self._advice[end][1]
 
     def _telephone(self, end: str, step: Step) -> Step:
         """Supplies the private number that a step asks for, once the far end has given it."""
-        if not step.asks:
-            return step
         bench, (command,) = self.bench, step.commands
         giving = "report_arrival" if "arrival" in command else "private_number"
         if (given := bench.latest(FAR[end], giving)) <= self._began:

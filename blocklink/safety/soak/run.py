@@ -1,7 +1,9 @@
 """One run of a soak: work, faults, and then the way back to Line Closed."""
 
+import gc
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from random import Random
 
@@ -67,6 +69,19 @@ class Finding:
     scenario_steps: tuple[str, ...]  # the whole story, ending in a step that fails
 
 
+@contextmanager
+def _collecting_garbage_afterwards() -> Iterator[None]:
+    """A run is short, and leaves little garbage, so looking for it on the way is wasted time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collecting_garbage_afterwards()
 def perform(run: SoakRun) -> tuple[Counter[str], Finding | None]:
     """What was done before the healing, and what went wrong, if anything."""
     random = Random(f"{run.instrument} {run.seed} {run.number}")

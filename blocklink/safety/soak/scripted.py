@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from math import ceil
+from operator import attrgetter
 from typing import NamedTuple
 
 from blocklink.bench.commanding import give
@@ -13,7 +14,8 @@ from blocklink.bench.scenario import Do, Wait, parse_step
 from blocklink.bench.simulator import Condition, Simulator
 from blocklink.instruments import PANELS, Value
 from blocklink.operators.observer import Observer
-from blocklink.station import Event, commands, parse_command
+from blocklink.station import Event, commands
+from blocklink.station.grammar import understand
 
 FAR = {"A": "B", "B": "A"}
 
@@ -26,30 +28,40 @@ class Pause(NamedTuple):
 Actor = Generator[Pause, None, None]
 
 
-@dataclass
+@dataclass(slots=True)
 class _Sleeper:
     actor: Actor
     wakes_at: int = 0
     until: Condition | None = None
 
 
+_WAKES_AT, _UNTIL = attrgetter("wakes_at"), attrgetter("until")
+
+
+def _either(one: Condition, other: Condition) -> Condition:
+    return lambda: one() or other()
+
+
 @lru_cache(maxsize=4096)
-def _read(step: str, a: str, b: str) -> tuple[Do | Wait, commands.Train | None]:
+def _read(step: str, a: str, b: str) -> tuple[Do | Wait, str, commands.Train | None]:
+    """The action, its verb, and the train that it moves."""
     pair = Pair(PANELS[a], PANELS[b])
     action = parse_step(step, pair)
-    assert isinstance(action, Do | Wait)
-    if isinstance(action, Do) and action.command.startswith("train"):
-        train = parse_command(action.command, pair.panels[action.targets[0]])
-        assert isinstance(train, commands.Train)
-        return action, train
-    return action, None
+    if isinstance(action, Wait):
+        return action, "", None
+    assert isinstance(action, Do)
+    if (verb := action.command.split()[0]) != "train":
+        return action, verb, None
+    train = understand(action.command, pair.panels[action.targets[0]].name)
+    assert isinstance(train, commands.Train)
+    return action, verb, train
 
 
 class ScriptedBench:
     """Its clock is in whole milliseconds, so that a scenario can repeat every wait exactly."""
 
     def __init__(self, pair: Pair) -> None:
-        self.pair = pair
+        self.pair, self._instruments = pair, (pair.a.name, pair.b.name)
         self.simulator = Simulator(pair, skips_idle_time=True)  # on seed 0, as a replay will be
         self.script: list[str] = []
         self.refused: set[int] = set()  # places in the script
@@ -83,9 +95,10 @@ class ScriptedBench:
     def observer(self, end: str) -> Observer:
         """What that station master remembers, brought up to date."""
         self._read_history()
-        self._observers[end].notice(self._unnoticed[end], self.now)
-        self._unnoticed[end].clear()
-        return self._observers[end]
+        observer, events = self._observers[end], self._unnoticed[end]
+        observer.notice(events, self.simulator.now)
+        events.clear()
+        return observer
 
     def own_bells_end(self) -> float:
         return max(observer.own_bell_ends for observer in self._observers.values())
@@ -110,7 +123,8 @@ class ScriptedBench:
 
     def axles_coming(self, end: str) -> int:
         """The first train that is really on its way to that end, or 0."""
-        return next(iter(self._trains[FAR[end]]), 0)
+        trains = self._trains[FAR[end]]
+        return trains[0] if trains else 0
 
     def forget_trains(self, sender: str) -> None:
         self._trains[sender].clear()
@@ -126,7 +140,7 @@ class ScriptedBench:
         self._write_wait()
         self.script.append(step)
         self._taking_step = True
-        action, train = _read(step, self.pair.a.name, self.pair.b.name)
+        action, verb, train = _read(step, *self._instruments)
         simulator, obeyed = self.simulator, True
         if isinstance(action, Wait):
             simulator.wait(action.seconds)
@@ -137,7 +151,7 @@ class ScriptedBench:
             if not obeyed:
                 self.refused.add(len(self.script) - 1)
             else:
-                self._latest[target, action.command.split()[0]] = len(self.script)
+                self._latest[target, verb] = len(self.script)
             if obeyed and train:
                 self._move(target, train)
                 self.tally["trains"] += bool(on_signal) and self.lamps(target)["lss"] == "red"
@@ -171,9 +185,9 @@ class ScriptedBench:
             self._write_wait()
 
     def _sleep(self, sleepers: list[_Sleeper]) -> None:
-        wakes_at = min(sleeper.wakes_at for sleeper in sleepers)
-        conditions = [sleeper.until for sleeper in sleepers if sleeper.until]
-        until = (lambda: any(met() for met in conditions)) if conditions else None
+        wakes_at = min(map(_WAKES_AT, sleepers))
+        conditions = [*filter(None, map(_UNTIL, sleepers))]
+        until = reduce(_either, conditions) if conditions else None
         if self.simulator.run_until(self._time_of(wakes_at), until):
             wakes_at = min(wakes_at, self._clock_now())
             self.simulator.run_until(max(self._time_of(wakes_at), self.simulator.now))

@@ -52,7 +52,8 @@ class Register:
     @property
     def wall_time(self) -> datetime:
         at = self._calendar(self.now)
-        return at.replace(microsecond=at.microsecond // 1000 * 1000)
+        beyond = at.microsecond % 1000
+        return at.replace(microsecond=at.microsecond - beyond) if beyond else at
 
     def write(
         self,

@@ -8,26 +8,27 @@ from blocklink.instruments.entries import EntryKind
 
 IST = timezone(timedelta(hours=5, minutes=30))
 _VIRTUAL_START = datetime(2025, 1, 1, 10, 0, tzinfo=IST)
+_MILLISECOND, _MINUTE = timedelta(milliseconds=1), timedelta(minutes=1)
 
 Calendar = Callable[[float], datetime]
 """Gives the wall time, with its zone, for a station's `now`. It may step either way."""
 
 
 def virtual_calendar(now: float) -> datetime:
-    return _VIRTUAL_START + timedelta(seconds=now)
+    return _VIRTUAL_START + _MILLISECOND * (round(now * 1e6) // 1000)
 
 
 def booked(at: datetime) -> datetime:
     """The time as it is written in the book: part of a minute counts as one (SER 6.04(3))."""
-    if not (at.second or at.microsecond):
-        return at
-    return at.replace(second=0, microsecond=0) + timedelta(minutes=1)
+    past = timedelta(0, at.second, at.microsecond)
+    return at - past + _MINUTE if past else at
 
 
 def booked_time(at: datetime) -> str:
     """Such as `10:01 IST`, or elsewhere `06:31 UTC+02:00`."""
-    offset = at.utcoffset() or timedelta()
-    return f"{booked(at):%H:%M} {'IST' if offset == IST.utcoffset(None) else timezone(offset)}"
+    offset, minute = at.utcoffset() or timedelta(), booked(at)
+    zone = "IST" if offset == IST.utcoffset(None) else timezone(offset)
+    return f"{minute.hour:02}:{minute.minute:02} {zone}"
 
 
 class Entry(NamedTuple):
