@@ -1,19 +1,19 @@
 """What a station is told at its start: flags, then BLOCKLINK_* variables, then a TOML file."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, StrictStr, ValidationError
 
-from blocklink.app.config_file import Given, blaming, read_file
+from blocklink.app.config_file import Given, blaming, read_assignments, read_file
 from blocklink.capture.limit import parse_limit
 from blocklink.errors import BadInput
 from blocklink.hardware import Wiring
 from blocklink.instruments import DEFAULT, find_panel
-from blocklink.settings import Settings, parse_setting, split_assignment
+from blocklink.settings import Settings, parse_setting
 from blocklink.text import printable, quoted
 from blocklink.transports.url import Url
 from blocklink.web.address import Address, check_token
@@ -154,10 +154,3 @@ def _from_environment(environment: Mapping[str, str]) -> Given:
     for key in (*_OPTIONS, *_SETTINGS):
         if value := environment.get(variable := f"BLOCKLINK_{key.upper()}"):
             yield key, value, variable
-
-
-def read_assignments(assignments: Iterable[str], source: str) -> Given:
-    for assignment in filter(str.strip, assignments):
-        with blaming(source):
-            key, value = split_assignment(assignment)
-        yield key, value, source

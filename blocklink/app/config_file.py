@@ -2,13 +2,14 @@
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from blocklink.errors import BadInput
 from blocklink.files import read_text
+from blocklink.settings import split_assignment
 from blocklink.text import choose, printable
 
 _BACKSLASH_MEND = "write a Windows path in single quotes, as in 'C:\\blocklink\\a'"
@@ -97,3 +98,10 @@ def _expanded(path: str) -> Path:
         return Path(path).expanduser()
     except RuntimeError:  # no such user
         return Path(path)
+
+
+def read_assignments(assignments: Iterable[str], source: str) -> Given:
+    for assignment in filter(str.strip, assignments):
+        with blaming(source):
+            key, value = split_assignment(assignment)
+        yield key, value, source

@@ -26,7 +26,7 @@ def command(
     exit_: Annotated[bool, typer.Option("--exit", help="Ends after the narration.")] = False,
 ) -> None:
     """Watch two stations work a train and survive a cut cable; then work them yourself."""
-    from blocklink.app.config import read_assignments
+    from blocklink.app.config_file import read_assignments
     from blocklink.app.demo.show import Demo
     from blocklink.instruments import find_panel
 

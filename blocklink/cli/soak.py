@@ -51,7 +51,7 @@ def command(
     """
     import json
 
-    from blocklink.app.config import read_assignments
+    from blocklink.app.config_file import read_assignments
     from blocklink.instruments import PANELS, find_panel
     from blocklink.reports.output import OutputFile
     from blocklink.safety.soak.campaign import Plan, parse_shard

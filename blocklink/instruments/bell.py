@@ -63,7 +63,7 @@ class BellDecoder:
     def hear(self, beats: int, marks: int) -> str | None:
         """Takes the encoder's levels, and returns a code if one has just ended."""
         last, self._last = self._last, (beats, marks)
-        if last is None:
+        if last is None or last == self._last:
             return None
         ended = bool((marks ^ last[1]) & _END_TOGGLE)
         finished = None

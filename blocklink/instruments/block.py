@@ -3,13 +3,14 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, ClassVar, NamedTuple
 
 from blocklink.instruments import memory
 from blocklink.instruments.base import Instrument, Match, Transition, unmet
 from blocklink.instruments.panel import Button, Control, Indication, Panel, Value, count
 from blocklink.instruments.relay_word import Code, RelayField, RelayWord
-from blocklink.instruments.section import Change, Count, Section, counts_in
+from blocklink.instruments.section import NO_CHANGE, Change, Count, Section
 from blocklink.settings import Settings
 from blocklink.wire import Report
 
@@ -29,6 +30,8 @@ class CommonRelays(NamedTuple):
 
 
 COMMON_WORD = RelayWord(CommonRelays, first=14)
+_PAIRED, _AGREES = Pairing.PAIRED, Match.AGREES  # a member is slow to look up in its class
+_make_report = lru_cache(maxsize=1024)(Report)
 
 CONTROLS = (
     Control("key", "sm", ("out", "in"), "Station master's key"),
@@ -75,6 +78,13 @@ class Partnership:
 @dataclass(slots=True)
 class Mismatch:
     found: bool = False  # and a line is still failed
+
+
+@lru_cache(maxsize=1024)  # most reports have been heard before
+def _read_report(report: Report) -> tuple[Pairing, tuple[Count, Count]]:
+    """The far end's pairing, and its counts of the Up line and the Down line."""
+    counts = Count(report.up_count, report.up_flags), Count(report.down_count, report.down_flags)
+    return COMMON_WORD.unpack(report.relays).pairing, counts
 
 
 class BlockInstrument(Instrument):
@@ -197,9 +207,10 @@ class BlockInstrument(Instrument):
             self.home_green = position == "off"
 
     def _apply_rules(self) -> None:
-        self.used_buttons &= self.held
+        if self.used_buttons:
+            self.used_buttons &= self.held
         self._compare_sections()
-        if self.match is not Match.AGREES or self._contradicts_far_end():
+        if self.match is not _AGREES or self._contradicts_far_end():
             self._fail_for_mismatch()
         if "reset" in self.held and "reset" not in self.used_buttons and not self.why_reset():
             self.used_buttons |= {"reset"}
@@ -215,12 +226,12 @@ class BlockInstrument(Instrument):
 
     def _compare_sections(self) -> None:
         counts, answered = self._far_counts(), False
-        for section, far in zip(self.sections, counts):  # noqa: B905 (one line has one section)
+        for place, section in enumerate(self.sections):
             # `answered` is slow to work out, and seldom matters.
-            if far and section.overdrawn(far):
+            if (far := counts[place]) and section.overdrawn(far):
                 answered = self.answered
-        for section, far in zip(self.sections, counts):  # noqa: B905
-            if (change := section.compare(far, answered)) is not Change.NONE:
+        for place, section in enumerate(self.sections):
+            if (change := section.compare(counts[place], answered)) is not NO_CHANGE:
                 self._section_changed(section, change)
 
     def _far_counts(self) -> Sequence[Count | None]:
@@ -232,11 +243,11 @@ class BlockInstrument(Instrument):
                 self.partnership.pairing = Pairing.PAIRED
                 self._section_changed(self.receive, Change.RESTORED)
             return [section.count for section in self.sections]
-        if heard and self._pair(
-            COMMON_WORD.unpack(heard.relays).pairing, counts := counts_in(heard)
-        ):
-            return counts
-        return None, None
+        if not heard:
+            return None, None
+        pairing, counts = _read_report(heard)
+        paired = self.partnership.pairing is pairing is _PAIRED or self._pair(pairing, counts)
+        return counts if paired else (None, None)
 
     def _fail_for_mismatch(self) -> None:
         """As after a blank start: every line fails, and the older end shows no Line Clear."""
@@ -252,8 +263,6 @@ class BlockInstrument(Instrument):
 
     def _pair(self, far: Pairing, counts: tuple[Count, Count]) -> bool:
         own = self.partnership
-        if own.pairing is far is Pairing.PAIRED:
-            return True
         if own.pairing is Pairing.BLANK and far is Pairing.PAIRED:
             for section, far_count in zip(self.sections, counts, strict=False):
                 section.start_in_doubt(far_count)
@@ -271,10 +280,10 @@ class BlockInstrument(Instrument):
     def _compose(self) -> Report:
         common = self._gives_reset_coop, self.partnership.pairing
         relays = self.WORD.pack(self._relays()) | COMMON_WORD.pack(common)
-        counts = [relays]
-        for section in self.sections:
-            counts += section.tally.net, section.tally.flags
-        return Report(*counts)
+        up, down = self.sections[0].tally, self.sections[-1].tally
+        if up is down:
+            return _make_report(relays, up.net, up.flags)
+        return _make_report(relays, up.net, up.flags, down.net, down.flags)
 
     @property
     def _gives_reset_coop(self) -> bool:

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import cache, lru_cache
-from itertools import compress
-from operator import attrgetter, call, ne
+from operator import attrgetter, call
 from typing import Any
 
 from blocklink.errors import BadInput
@@ -28,12 +27,12 @@ class Dumps:
 
     def latest(self) -> Stored:
         """To be read only. It is the same object for as long as no part changes."""
-        values = [*map(call, self._readers, self._parts.values())]
-        if values != self._values:
-            self._dumps = self._dumps.copy()
-            for name, new in compress(zip(self._parts, values), map(ne, values, self._values)):  # noqa: B905
-                self._dumps[name] = _plain(*new).copy()
-            self._values = values
+        values, before = [*map(call, self._readers, self._parts.values())], self._values
+        if values != before:
+            self._values, self._dumps = values, self._dumps.copy()
+            for place, name in enumerate(self._parts):
+                if values[place] != before[place]:
+                    self._dumps[name] = _plain(*values[place]).copy()
         return self._dumps
 
 

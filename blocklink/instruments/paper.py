@@ -28,7 +28,7 @@ class BlockStatus(NamedTuple):
 
 
 def out_of_step(instrument: BlockInstrument) -> dict[str, str]:
-    failed = any(section.tally.failed for section in instrument.sections)
+    failed = instrument.dispatch.tally.failed or instrument.receive.tally.failed
     return {"Block instrument": "the two ends are out of step"} if failed else {}
 
 

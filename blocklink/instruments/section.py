@@ -10,10 +10,7 @@ clear unless one end has lost its memory.
 
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import lru_cache
 from typing import NamedTuple
-
-from blocklink.wire import Report
 
 EPOCH, FAILED, PREPARATORY = 0x01, 0x02, 0x04
 _MODULUS = 0x1_0000
@@ -24,16 +21,13 @@ class Count(NamedTuple):
     flags: int
 
 
-@lru_cache(maxsize=1024)  # most reports bring the counts of the last
-def counts_in(report: Report) -> tuple[Count, Count]:
-    """The Up line's, and the Down line's."""
-    return Count(report.up_count, report.up_flags), Count(report.down_count, report.down_flags)
-
-
 class Change(Enum):
     NONE = auto()
     RESET = auto()  # reset, and waiting for a train to prove it
     RESTORED = auto()  # the block starts afresh from Line Closed
+
+
+NO_CHANGE = Change.NONE
 
 
 @dataclass(slots=True)
@@ -73,7 +67,8 @@ class Section:
 
     @property
     def free(self) -> bool:
-        return not self.tally.occupied and self.trusted
+        own = self.tally
+        return not (own.occupied or own.failed or own.preparatory) and self.in_step
 
     @property
     def condition(self) -> str:
@@ -101,12 +96,13 @@ class Section:
         return Change.RESET if preparatory else Change.RESTORED
 
     def compare(self, far: Count | None, answered: bool) -> Change:
-        self.far = far
+        self.far, change = far, NO_CHANGE
         if far is None:
-            return Change.NONE
-        change = Change.NONE if self.owns_reset else self._follow(far)
-        if not self.in_step:
             return change
+        if not self.in_step:
+            if self.owns_reset:
+                return change
+            change = self._follow(far)
         own = self.tally
         own.occupied = (own.net + far.net) % _MODULUS != 0
         # Until the far end answers, its count may simply not show the train's entry yet.
@@ -120,8 +116,6 @@ class Section:
 
     def _follow(self, far: Count) -> Change:
         own = self.tally
-        if self.in_step:
-            return Change.NONE
         if own.epoch != bool(far.flags & EPOCH):
             own.epoch, own.failed = not own.epoch, False
         own.preparatory = bool(far.flags & PREPARATORY)

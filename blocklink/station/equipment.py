@@ -1,6 +1,7 @@
 """Everything in a station that a loss of power resets: link, instrument, bell and buttons."""
 
 from dataclasses import replace
+from functools import lru_cache
 from math import inf
 
 from blocklink.instruments import BlockInstrument, Panel, Value, make_instrument, memory
@@ -17,6 +18,14 @@ from blocklink.wire.telegram import DESK_SHIFT, SECTION_FLAGS, mark_bits
 
 PAYLOAD_START = Telegram._fields.index("relays")
 _BARE_MULTIPLEXER = bare_multiplexer().kind
+
+
+@lru_cache(maxsize=1024)
+def _report_in(fields: tuple[int, ...]) -> Report:
+    relays, up_count, up_flags, down_count, down_flags = fields
+    return Report(
+        relays, up_count, up_flags & SECTION_FLAGS, down_count, down_flags & SECTION_FLAGS
+    )
 
 
 class Equipment:
@@ -114,10 +123,7 @@ class Equipment:
     def look(self) -> bool:
         """Reads `stored` and `shown`. False if nothing is new to the panel or the desk."""
         instrument, bell, last = self.instrument, self._bell_encoder, self._last_look
-        self.stored, self.shown = instrument.stored(), instrument.indications()
-        if instrument.panel.bell_button:
-            self.shown["bell_code"] = self.bell_decoder.code
-            self.shown["bell_beats"] = self.bell_decoder.beats
+        self._read_instrument()
         far = instrument.heard, self.far_desk_bits, self.far_mark == ABSENT
         self._last_look = instrument.report, far, bell.beats, bell.marks, self.stored, self.shown
         return self._last_look != last or bool(self.codes_heard)
@@ -151,20 +157,32 @@ class Equipment:
             if needs_answer:
                 self.delivered_acknowledged, self._last_heard = False, None
 
+    def _read_instrument(self) -> None:
+        """What has not changed stays the same object, and so is quick to compare again."""
+        stored, shown = self.instrument.stored(), self.instrument.indications()
+        if self.instrument.panel.bell_button:
+            shown["bell_code"], shown["bell_beats"] = (
+                self.bell_decoder.code,
+                self.bell_decoder.beats,
+            )
+        if stored != self.stored:
+            self.stored = stored
+        if shown != self.shown:
+            self.shown = shown
+
     def _deliver_report(self, telegram: Telegram, from_mux: bool) -> None:
         instrument, answered = self.instrument, self.link.acknowledged
-        relays, up_count, up_flags, down_count, down_flags = telegram[PAYLOAD_START:-2]
-        report = relays, up_count, up_flags & SECTION_FLAGS, down_count, down_flags & SECTION_FLAGS
-        match = Match.AGREES
+        report = _report_in(telegram[PAYLOAD_START:-2])
         if self.block and not from_mux:
             self.far_mark = far = telegram.mark
             match = self.history.hear(far, answered, seed=telegram.sequence ^ telegram.echo)
-        if match is not Match.AGREES:
-            instrument.hear(Report(*report), answered, match=match)
-            instrument.match = self.history.match(far)  # giving up its mark may have ended it
-            self._last_heard = None
-        elif (heard := (report, answered, from_mux)) != self._last_heard:
-            instrument.hear(Report(*report), answered, from_mux)
+            if match is not Match.AGREES:
+                instrument.hear(report, answered, match=match)
+                instrument.match = self.history.match(far)  # giving up its mark may have ended it
+                self._last_heard = None
+                return
+        if (heard := (report, answered, from_mux)) != self._last_heard:
+            instrument.hear(report, answered, from_mux)
             self._last_heard = heard
 
     def _decode_bell(self, beats: int, marks: int) -> None:

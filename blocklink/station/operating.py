@@ -18,6 +18,12 @@ def operate(
     instrument, block, buttons = equipment.instrument, equipment.block, equipment.buttons
     text, done_at = "done", now
     match command:
+        case commands.Move(control, position):
+            instrument.move(control, position)
+            return Reply(text, done_at)
+        case commands.Train(axles, line) if block:
+            block.pass_axles(axles, line)
+            return Reply(text, done_at)
         case commands.Buttons("release", names):
             buttons.release(names)
         case commands.Buttons("hold", names):
@@ -26,12 +32,6 @@ def operate(
             buttons.hold(names, until=(done_at := now + PRESS_TIME))
         case commands.Bell(groups) if instrument.panel.bell_button:
             done_at = buttons.ring(instrument.panel.bell_button, groups, now)
-        case commands.Move(control, position):
-            instrument.move(control, position)
-            return Reply(text, done_at)
-        case commands.Train(axles, line) if block:
-            block.pass_axles(axles, line)
-            return Reply(text, done_at)
         case commands.Fault("cpu", processor):
             mux.fail_processor(processor)
         case commands.Fault("readback"):

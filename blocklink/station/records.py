@@ -96,7 +96,7 @@ class Records:
         """Each reason that paper working has for keeping the LSS red."""
         if self.paper.working.suspension:
             return ("block working is suspended",)
-        return tuple(safety.lss_bars(self.paper))
+        return safety.lss_bars(self.paper)
 
     def exchange(self, equipment: Equipment, failures: dict[str, str]) -> None:
         """Swaps train counts with the far end. Call it before `lss_bars` and `watch`.
@@ -119,8 +119,8 @@ class Records:
 
     def watch(self, equipment: Equipment) -> None:
         """Enters all that is new."""
-        failures = dict(self._failures)
         clerk, link, instrument = self._clerk, equipment.link, equipment.instrument
+        failures = self._failures.copy()
         if link.up and not self._link_has_worked:
             self._link_has_worked = True
             self.register.write(EntryKind.STARTED, "Link established")

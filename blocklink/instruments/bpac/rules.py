@@ -95,7 +95,8 @@ class BlockPanel(PanelConditions):
                 line.buzzer.sounding = False
 
     def _active(self, *buttons: str) -> bool:
-        return (self.held - self.used_buttons).union(self.timers.running).issuperset(buttons)
+        held, running = self.held, self.timers.running
+        return bool(held or running) and (held - self.used_buttons).union(running) >= {*buttons}
 
     def _use(self, *buttons: str) -> None:
         self.used_buttons |= self.held.intersection(buttons)
@@ -215,7 +216,7 @@ class BlockPanel(PanelConditions):
         )
 
     def _block_indications(self) -> dict[str, Value]:
-        own, fitted = self.block, self.variant.cooperative
+        own, far, fitted = self.block, self.far, self.variant.cooperative
         tgt, tcf = self.arrow(own.sender), self.arrow(own.receiver)
         lss_normal, home_normal, buzzing = self.lss_normal, self.home_normal, False
         shown: dict[str, Value] = {"tgt": tgt, "tcf": tcf}
@@ -230,11 +231,11 @@ class BlockPanel(PanelConditions):
             shown[line.ackn] = "yellow" if line.buzzer.sounding else "off"
             shown[line.axle_counter] = section.condition
             buzzing |= line.buzzer.sounding
-        shown["snoek"] = "yellow" if fitted and self._far_end_normal() else "off"
+        shown["snoek"] = "yellow" if fitted and self._far_end_normal(far) else "off"
         shown["shunt_key" if self.single_line else "lcb_key"] = "green" if self.key_in else "red"
         shown["buzzer"] = "on" if buzzing else "off"
         shown["cancel"] = "flashing_yellow" if "cancellation" in self.timers.running else "off"
-        shown["cancel_coop"] = "yellow" if self.far.cancel_coop else "off"
+        shown["cancel_coop"] = "yellow" if far.cancel_coop else "off"
         shown["cancel_count"] = own.cancel_count
         return shown
 
@@ -242,8 +243,7 @@ class BlockPanel(PanelConditions):
         colour = _ARROW.get(state._name_, "off")
         return "red" if colour == "flashing_green" and not self.variant.cooperative else colour
 
-    def _far_end_normal(self) -> bool:
-        far = self.far
+    def _far_end_normal(self, far: Relays) -> bool:
         if not self.single_line:
             return far.lss_normal  # ECoR 4.44.7
         if self.variant.built_into_interlocking:

@@ -1,5 +1,7 @@
 """The bare interface: sixteen relays each way."""
 
+from functools import lru_cache
+
 from blocklink.instruments.base import Instrument
 from blocklink.instruments.panel import Control, Indication, Panel, Value
 from blocklink.wire import Kind, Report
@@ -17,7 +19,7 @@ PANEL = Panel(
     ),
     optional_lamps=(r"in\d+",),
 )
-_NAMES = [indication.name for indication in PANEL.indications]
+_INPUTS = [f"in{n}" for n in _RELAYS]
 
 
 class Mux(Instrument):
@@ -26,8 +28,12 @@ class Mux(Instrument):
 
     def indications(self) -> dict[str, Value]:
         received = self.heard.relays if self.heard else 0
-        outputs = (_POSITIONS[received >> bit & 1] for bit in range(16))
-        return dict(zip(_NAMES, (*self.positions.values(), *outputs), strict=True))
+        return dict(zip(_INPUTS, self.positions.values(), strict=True), **_outputs(received))
+
+
+@lru_cache(maxsize=16)
+def _outputs(relays: int) -> dict[str, Value]:
+    return {f"out{n}": _POSITIONS[relays >> (n - 1) & 1] for n in _RELAYS}
 
 
 INSTRUMENTS = [(PANEL, Mux)]

@@ -64,14 +64,14 @@ class Monitor:
         end = self._ends[at]
         self._disturb(done_at)
         match command:
-            case Buttons("release", names):
-                end.let_go(names, now)
-            case Buttons(action, names):
-                end.push(names, until=inf if action == "hold" else done_at)
             case Move(control, position):
                 self._move(end, control, position, now)
             case Train(axles, line):
                 self._train(end, axles, line, now)
+            case Buttons("release", names):
+                end.let_go(names, now)
+            case Buttons(action, names):
+                end.push(names, until=inf if action == "hold" else done_at)
             case Fault("axle_counter"):
                 end.count_upset_at = end.far.count_upset_at = now
                 self._reset_causes.note_cause()
@@ -115,7 +115,8 @@ class Monitor:
                 self._at_rest(now)
         deadline = self._must_agree_at
         for end in (self._a, self._b):
-            deadline = min(deadline, self._check_relays(end, now))
+            if end.heard and (stale_at := self._check_relays(end, now)) < deadline:
+                deadline = stale_at
             if end.lss_green and not self._stored_states.may_be_believed:
                 deadline = min(deadline, self._check_signal(end, now, end is just_cleared))
         self.deadline = deadline

@@ -1,5 +1,6 @@
 """When each relay was last sent up, as read off the wire."""
 
+from functools import lru_cache
 from itertools import takewhile
 from math import inf
 
@@ -10,8 +11,9 @@ _WORD = slice(_OFFSET, _OFFSET + BODY.relays.sizeof())
 RELAYS = range(1, 17)
 
 
-def _raised(word: int) -> list[int]:
-    return [relay for relay in RELAYS if word >> (relay - 1) & 1]
+@lru_cache(maxsize=1024)
+def _raised(word: int) -> tuple[int, ...]:
+    return tuple(relay for relay in RELAYS if word >> (relay - 1) & 1)
 
 
 class SentRelays:
@@ -23,9 +25,10 @@ class SentRelays:
     def note(self, frame: bytes, now: float) -> None:
         """Runs for every telegram, so it does little unless the relays have changed."""
         if frame[_WORD] != self._bytes:
-            self._last_up |= dict.fromkeys(_raised(self._word), self._sent_at)
-            self._bytes = frame[_WORD]
+            self._bytes, before = frame[_WORD], self._word
             self._word = int.from_bytes(self._bytes, "little")
+            for relay in _raised(before & ~self._word):
+                self._last_up[relay] = self._sent_at
         self._sent_at = now
 
     def stalest(self, heard: int) -> tuple[float, int]:

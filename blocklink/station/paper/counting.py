@@ -81,7 +81,7 @@ class TrainCounter:
             return
         reset = count.blanked or line.tally.epoch != count.epoch
         self.reset_in_doubt = reset and count.on_paper
-        proved = instrument.panel.detects_vehicles and all(s.free for s in instrument.sections)
+        proved = instrument.panel.detects_vehicles and line.free and instrument.receive.free
         if (reset or proved) and not self.reset_in_doubt:
             count.epoch, count.blanked = line.tally.epoch, False
             self._lower_to(0)
@@ -126,8 +126,10 @@ class TrainCounter:
 
     def _lower_to(self, most: int) -> None:
         count = self.count
-        count.out = min(count.out, most)
-        count.stranded = min(count.stranded, count.out)
+        if most < count.out:
+            count.out = most
+        if count.out < count.stranded:
+            count.stranded = count.out
         count.on_paper = count.on_paper and count.out > 0
         if self._far_arrived is not None:
             count.left = (self._far_arrived + count.out) % MODULUS

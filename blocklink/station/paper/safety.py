@@ -62,12 +62,11 @@ def equipment_failed(paper: PaperWorking, failures: Mapping[str, str]) -> list[s
     return own + unmet((not paper.trains.far_failed, "the far end's block equipment has failed"))
 
 
-def lss_bars(paper: PaperWorking) -> list[str]:
+def lss_bars(paper: PaperWorking) -> tuple[str, ...]:
     """The instrument knows nothing of a train on paper, and would clear the LSS in spite of it."""
-    return unmet(
-        (not paper.trains.count.on_paper, "a movement on written authority has not arrived"),
-        (
-            not (paper.unannounced and paper.panel.lines == 1),
-            "the far end has a movement in the section, or has authorised one",
-        ),
-    )
+    bars: tuple[str, ...] = ()
+    if paper.trains.count.on_paper:
+        bars += ("a movement on written authority has not arrived",)
+    if paper.unannounced and paper.panel.lines == 1:
+        bars += ("the far end has a movement in the section, or has authorised one",)
+    return bars

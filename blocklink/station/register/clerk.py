@@ -5,7 +5,7 @@ from typing import Any
 
 from blocklink.instruments import Value, memory
 from blocklink.instruments.bell import CODES
-from blocklink.instruments.entries import ANY, EntryKind, EntryRule, Side
+from blocklink.instruments.entries import ANY, EntryKind, EntryRule, Side, Wording
 from blocklink.station.register.book import Register
 
 _IS_LINE_CLEAR, _OBSTRUCTION_REMOVED, _TESTING = "2", "4", "16"
@@ -92,15 +92,7 @@ class Clerk:
 
     def _enter(self, name: str, before: Value, after: Value, shown: Mapping[str, Value]) -> None:
         register = self._register
-        fitting = (
-            rule.wording
-            for rule in self._rules[name]
-            if rule.before in (ANY, before)
-            and rule.after in (ANY, after)
-            and (not rule.only_with or shown[rule.only_with[0]] == rule.only_with[1])
-            and (name in self._blocked or not rule.only_after_blocking)
-        )
-        if (wording := next(fitting, None)) is None:
+        if (wording := self._wording(name, before, after, shown)) is None:
             return
         kind, side, text, red = wording
         self._just_blocked = kind is EntryKind.SHUNTING
@@ -112,3 +104,17 @@ class Clerk:
         if not (kind is EntryKind.ENTERED and register.trains[Side.RECEIVE].unclosed):
             register.write(kind, text.format(after), side, red=red or self._testing)
         self._testing = self._testing and kind not in _ENDS_A_TEST
+
+    def _wording(
+        self, name: str, before: Value, after: Value, shown: Mapping[str, Value]
+    ) -> Wording | None:
+        """Of the first rule that fits."""
+        for rule in self._rules[name]:
+            if (
+                rule.after in (ANY, after)
+                and rule.before in (ANY, before)
+                and (not rule.only_with or shown[rule.only_with[0]] == rule.only_with[1])
+                and (name in self._blocked or not rule.only_after_blocking)
+            ):
+                return rule.wording
+        return None
