@@ -60,10 +60,6 @@ class _Direction:
         self.sender_rate, self._receiver_rate = rates[sender.end], rates[receiver.end]
         self._note_sent = note_sent
 
-    def has_nothing_new(self) -> bool:
-        link = self.sender.link
-        return link.acknowledged and link.repeats > len(self.channel.in_flight)
-
     def send(self, own: _Repeats, answers: _Repeats) -> None:
         channel, times = self.channel, own.times
         self.sender.link.skip_sending(own.own_times)
@@ -100,8 +96,11 @@ class Idling:
     def skip(self, now: float, stop_at: float) -> tuple[float, float]:
         """Returns the time reached, and the earliest at which it is worth asking again."""
         up, down = self._up, self._down
-        if not (up.has_nothing_new() and down.has_nothing_new()):
+        a, b = up.sender.link, down.sender.link
+        if not (a.acknowledged and b.acknowledged):
             return now, now
+        if a.repeats <= len(up.channel.in_flight) or b.repeats <= len(down.channel.in_flight):
+            return now, now  # news is still on its way
         until = min(stop_at, up.sender.next_timer, down.sender.next_timer)
         round_trip = 2 * self._cycle + up.channel.latency + down.channel.latency
         if until < now + round_trip or round_trip >= self._timeout:

@@ -1,6 +1,7 @@
 """One direction of the line: bytes go in, and come out later and perhaps the worse for it."""
 
 import math
+from bisect import bisect_left
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
@@ -16,6 +17,7 @@ SLOW_MODEM_QUEUE = 256  # bytes waiting, under a `baud` fault
 _QUEUE = 65_536  # bytes waiting at the line's own rate
 _MOST_IN_FLIGHT = 65_536  # pieces
 _HISTORY = 8192  # writes remembered for `freeze` and `replay`
+_TIME = itemgetter(0)
 _NO_DELAY = Fault("delay")
 _NEARLY_FULL = 1.001  # so that no rounding decides it
 
@@ -91,7 +93,7 @@ class Channel:
         while self._skipped and self._skipped[-1][0] >= since:
             skipped += self._skipped.pop()[1]
         if skipped:
-            writes = sorted([*self._history, *skipped], key=itemgetter(0))
+            writes = sorted([*self._history, *skipped], key=_TIME)
             self._history = deque(writes, maxlen=_HISTORY)
 
     def _note_steadiness(self, now: float) -> None:
@@ -119,8 +121,8 @@ class Channel:
             self._good_bits = self._bits_to_next_error(fault.amount)
         elif name == "replay":
             self._write_out_skipped(since=now - fault.amount)
-            earlier = (write for write in self._history if write[0] >= now - fault.amount)
-            self._tape = deque(earlier, maxlen=_HISTORY)
+            earlier = bisect_left(self._history, now - fault.amount, key=_TIME)
+            self._tape = deque(islice(self._history, earlier, None), maxlen=_HISTORY)
         elif name in TELEGRAM_FAULTS and self._telegram_faults is None:
             self._write_out_skipped(since=self._history[-1][0] if self._history else now)
             recent = [data for _, data in islice(reversed(self._history), 2 * SIZE)]
@@ -184,7 +186,8 @@ class Channel:
         fault = self._faults.get("delay")
         if fault is None:
             return 0.0
-        return max(0.0, fault.amount + self._random.uniform(-fault.jitter, fault.jitter))
+        delay = fault.amount + self._random.uniform(-fault.jitter, fault.jitter)
+        return delay if delay > 0 else 0.0
 
     def _discard(self) -> None:
         self.in_flight.clear()

@@ -20,6 +20,7 @@ from blocklink.instruments.procedure import (
 )
 from blocklink.instruments.registry import instrument_module
 from blocklink.instruments.section import Section
+from blocklink.link import REASONS
 from blocklink.operators import paper
 from blocklink.operators.observer import Observer
 from blocklink.operators.reset import RESET, reset_step
@@ -41,6 +42,7 @@ class Intention(NamedTuple):
     axles_leaving: int = USUAL_AXLES
     axles_coming: int = 0
     tidy: bool = True
+    asks_why: bool = True  # the cause of a link failure is slow to find
 
 
 class Advice(NamedTuple):
@@ -60,7 +62,7 @@ def goals_of(instrument: str) -> list[Goal]:
 
 
 def situation(observer: Observer, intention: Intention, now: float, line: str = "") -> Here:
-    station, (goal, since, _, leaving, coming, _) = observer.station, intention
+    station, (goal, since, _, leaving, coming, _, _) = observer.station, intention
     own: Any = station.instrument
     lamps, memory = station.indications, observer.memory
     sends, receives = line != "receive", line != "dispatch"
@@ -76,7 +78,7 @@ def advise(observer: Observer, intention: Intention, now: float) -> Advice:
     if not station.powered:
         return Advice([do("The power is off. Switch it on.", "power on")])
     if not observer.works_a_block:
-        step = procedures.work(here) if station.link.up else _link_failed(observer)
+        step = procedures.work(here) if station.link.up else _link_failed(observer, intention)
         return Advice([step] if step else [])
     lines, papers = [here], station.paper
     if station.panel.lines == 2:
@@ -90,7 +92,7 @@ def advise(observer: Observer, intention: Intention, now: float) -> Advice:
         return Advice([*steps, on_paper])
     if not station.link.up:
         steps += [step for step in map(procedures.work, lines) if step and step.receives]
-        steps.append(paper.due(here, papers) or _link_failed(observer))
+        steps.append(paper.due(here, papers) or _link_failed(observer, intention))
         return Advice(_in_order(observer, steps, now), goal in paper.GOALS and not on_paper)
 
     pursuing = bool(on_paper)
@@ -175,8 +177,10 @@ def _restore_signals(here: Here) -> Step | None:
     return step or (put_back(here, "home") if here.receives and not own.home_green else None)
 
 
-def _link_failed(observer: Observer) -> Step:
-    return wait(f"The link has failed: {observer.station.explain('link')}.", "link up")
+def _link_failed(observer: Observer, intention: Intention) -> Step:
+    station = observer.station
+    cause = station.explain("link") if intention.asks_why else REASONS[station.link.reason]
+    return wait(f"The link has failed: {cause}.", "link up")
 
 
 def _in_order(observer: Observer, steps: list[Step], now: float) -> list[Step]:

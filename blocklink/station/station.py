@@ -150,7 +150,7 @@ class Station:
         frame = link.send(now)
         if link.revision != self._link_revision:
             self._show_status(now)
-        self._set_deadline()
+        self.deadline = link.next_send if link.next_send < self._timer else self._timer
         return frame
 
     def saved(self, now: float) -> None:

@@ -121,6 +121,12 @@ def next_state(
     return None
 
 
+def by_state(rules: Sequence[Rule[State]]) -> dict[State, list[Rule[State]]]:
+    """The rules that can apply in each state, so that no others need be tried."""
+    states = type(rules[0].target)
+    return {state: [rule for rule in rules if state in rule.sources] for state in states}
+
+
 def transitions(rules: Sequence[Rule[State]], absent: Collection[str]) -> Iterator[Transition]:
     """The rules as the arrows of a diagram, less the states and conditions named in `absent`."""
     for sources, target, far_states, when in rules:

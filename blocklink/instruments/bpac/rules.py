@@ -10,6 +10,7 @@ from blocklink.instruments.bpac.handshake import (
     Receiver,
     Sender,
     When,
+    by_state,
     impossible,
     next_state,
     transitions,
@@ -23,6 +24,7 @@ from blocklink.settings import Settings
 
 SOFT_BUTTON_TIME = 10.0  # ECoR 4.45, 4.56
 _SOFT_BUTTONS = ("bell", "tgt", "cancel", "cancel_coop")
+_SENDER_RULES, _RECEIVER_RULES = by_state(SENDER_RULES), by_state(RECEIVER_RULES)
 _ARROW = {
     "LINE_CLEAR": "green",
     "TRAIN_ON_LINE": "red",
@@ -73,7 +75,10 @@ class BlockPanel(PanelConditions):
         }
 
     def vital_state(self, stored: Stored) -> Stored:
-        return super().vital_state(stored) | {line.buzzer_name: None for line in self._lines}
+        vital = super().vital_state(stored)
+        for line in self._lines:
+            vital[line.buzzer_name] = None
+        return vital
 
     def locks(self, control: str, position: str) -> list[str]:
         return self.why_shunt() if (control, position) == ("shunt", "out") else []
@@ -137,8 +142,9 @@ class BlockPanel(PanelConditions):
 
     def _apply_block_rules(self) -> None:
         self.timers.elapsed.difference_update(_SOFT_BUTTONS)
+        far = self.far
         # The receiver goes first, so that it sees a crossing request while ours still stands.
-        while self._step_receiver() or self._step_sender():
+        while self._step_receiver(far) or self._step_sender(far):
             pass
         for line in self._lines:
             line.buzzer.watch(line.section)
@@ -152,9 +158,9 @@ class BlockPanel(PanelConditions):
             impossible(far.sender, own.receiver) and self.receive.trusted
         )
 
-    def _step_sender(self) -> bool:
-        far = self.far.receiver if self.dispatch.in_step else Receiver.UNKNOWN
-        state = next_state(SENDER_RULES, self.block.sender, far, self._holds_for_sender)
+    def _step_sender(self, heard: Relays) -> bool:
+        own, far = self.block.sender, heard.receiver if self.dispatch.in_step else Receiver.UNKNOWN
+        state = next_state(_SENDER_RULES[own], own, far, self._holds_for_sender)
         if state is None:
             return False
         self.block.sender = state
@@ -164,7 +170,7 @@ class BlockPanel(PanelConditions):
             self.timers.stop("cancel_coop")
         return True
 
-    def _step_receiver(self) -> bool:
+    def _step_receiver(self, heard: Relays) -> bool:
         own = self.block
         timing = (  # SER III-B 5(ii)
             own.receiver is Receiver.CANCELLING
@@ -172,8 +178,10 @@ class BlockPanel(PanelConditions):
             and not self._signal_blockers(receiving=True)
         )
         self.timers.held_for("cancellation", self.settings.cancel_time, timing)
-        far = self.far.sender if self.receive.in_step else Sender.UNKNOWN
-        state = next_state(RECEIVER_RULES, own.receiver, far, self._holds_for_receiver)
+        far = heard.sender if self.receive.in_step else Sender.UNKNOWN
+        state = next_state(
+            _RECEIVER_RULES[own.receiver], own.receiver, far, self._holds_for_receiver
+        )
         if state is None:
             return False
         own.receiver = state
@@ -204,8 +212,8 @@ class BlockPanel(PanelConditions):
 
     # What the far end and the station master see
 
-    def _relays(self) -> Relays:
-        return Relays(
+    def _relays(self) -> tuple[int, ...]:
+        return (  # as in `Relays`
             self.block.sender,
             self.block.receiver,
             self.lss_normal,

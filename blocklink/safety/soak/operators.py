@@ -339,7 +339,8 @@ class Operators:
         running = goal and goal.stage == "train"
         axles = observer.axles_sent if running else self.random.choice(_TRAIN_LENGTHS)
         tidy = self.random.random() < _SHARE_RUNG
-        return Intention(goal, observer.memory.count, self._lines(end), axles, 0, tidy)
+        since = observer.memory.count
+        return Intention(goal, since, self._lines(end), axles, tidy=tidy, asks_why=False)
 
     def _lines(self, end: str) -> Sequence[str]:
         if len(self.senders) == 2:

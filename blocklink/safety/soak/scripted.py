@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from math import ceil
 from operator import attrgetter
 from typing import NamedTuple
@@ -42,11 +42,17 @@ def _either(one: Condition, other: Condition) -> Condition:
     return lambda: one() or other()
 
 
+@cache
+def _pair(a: str, b: str) -> Pair:
+    return Pair(PANELS[a], PANELS[b])
+
+
 @lru_cache(maxsize=4096)
 def _read(step: str, a: str, b: str) -> tuple[Do | Wait, str, commands.Train | None]:
     """The action, its verb, and the train that it moves."""
-    pair = Pair(PANELS[a], PANELS[b])
-    action = parse_step(step, pair)
+    target, _, command = step.partition(": ")
+    pair = _pair(a, b)
+    action = Do((target,), command) if target in FAR else parse_step(step, pair)
     if isinstance(action, Wait):
         return action, "", None
     assert isinstance(action, Do)

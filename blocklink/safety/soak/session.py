@@ -6,7 +6,6 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
 
 from blocklink.safety.soak.campaign import Plan, perform_all
 from blocklink.safety.soak.report import Failure, Report
@@ -47,6 +46,8 @@ def _progress(runs: int) -> Iterator[Callable[[int, str], None]]:
     """On standard error: a bar in a terminal, and a line now and then in a log."""
     console = Console(stderr=True, highlight=False)
     if console.is_terminal:
+        from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeRemainingColumn
+
         columns = BarColumn(), TaskProgressColumn(), TimeRemainingColumn(), "{task.description}"
         with Progress(*columns, console=console, transient=True) as bar:
             task = bar.add_task("", total=runs)

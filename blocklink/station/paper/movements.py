@@ -163,5 +163,6 @@ def _shunt(paper: PaperWorking, text: str, axles: int) -> None:
 
 
 def _train_and_time(entry: Entry) -> str:
-    when = f"{booked_time(entry.at)} on {booked(entry.at).date()}"
+    at = booked(entry.at)
+    when = f"{booked_time(at)} on {at.date()}"
     return f"{entry.train or 'Not described'}, at {when}"

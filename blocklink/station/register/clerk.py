@@ -50,11 +50,10 @@ class Clerk:
         """Enters what has changed, and says whether anything has. What is absent is unknown."""
         changed, seen = False, self.seen
         for name in self._rules:
-            before = seen.get(name)
-            if (after := shown.get(name, before)) != before and after is not None:
-                changed, seen[name] = True, after
+            if name in shown and shown[name] != seen.get(name):
+                changed, before, seen[name] = True, seen.get(name), shown[name]
                 if before is not None:
-                    self._enter(name, before, after, shown)
+                    self._enter(name, before, shown[name], shown)
         return changed
 
     def bell(self, code: str, *, sent: bool, link_up: bool) -> None:

@@ -8,7 +8,7 @@ from blocklink.instruments.entries import EntryKind
 
 IST = timezone(timedelta(hours=5, minutes=30))
 _VIRTUAL_START = datetime(2025, 1, 1, 10, 0, tzinfo=IST)
-_MILLISECOND, _MINUTE = timedelta(milliseconds=1), timedelta(minutes=1)
+_MILLISECOND = timedelta(milliseconds=1)
 
 Calendar = Callable[[float], datetime]
 """Gives the wall time, with its zone, for a station's `now`. It may step either way."""
@@ -20,8 +20,9 @@ def virtual_calendar(now: float) -> datetime:
 
 def booked(at: datetime) -> datetime:
     """The time as it is written in the book: part of a minute counts as one (SER 6.04(3))."""
-    past = timedelta(0, at.second, at.microsecond)
-    return at - past + _MINUTE if past else at
+    if not (at.second or at.microsecond):
+        return at
+    return at + timedelta(0, 60 - at.second, -at.microsecond)
 
 
 def booked_time(at: datetime) -> str:
