@@ -49,6 +49,7 @@ class Equipment:
         self.buttons = ButtonSchedule()
         self.bell_decoder = BellDecoder()
         self.stored: memory.Stored = {}  # of the instrument, as at the last `look`
+        self.vital: memory.Stored = {}
         self.shown: dict[str, Value] = {}
         self.codes_heard: list[str] = []
         self.codes_rung: list[str] = []
@@ -66,8 +67,7 @@ class Equipment:
         self._offered: tuple[int, ...] = ()
         self._last_heard: object = None  # many a telegram brings only a bell beat or a new mark
         self._last_look: object = None
-        self._last_state: object = None
-        self._last_vital: object = None
+        self._noted: object = None
         self.offer_report()
 
     @property
@@ -130,12 +130,8 @@ class Equipment:
 
     def note_history(self) -> None:
         """Brings the history mark up to date with any change that `look` has found."""
-        if (state := (self.stored, self.desk_bits)) == self._last_state:
-            return self.history.note(changed=False)
-        vital = self.instrument.vital_state(self.stored), self.desk_bits
-        self.history.note(changed=self._last_vital not in (None, vital))
-        self._last_state, self._last_vital = state, vital
-        return None
+        last, self._noted = self._noted, (self.vital, self.desk_bits)
+        self.history.note(last is not None and last != self._noted)
 
     def block_state(self) -> memory.Stored:
         return {"block": self.stored, "history": self.history.dump()}
@@ -167,6 +163,8 @@ class Equipment:
             )
         if stored != self.stored:
             self.stored = stored
+            if (vital := self.instrument.vital_state(stored)) != self.vital:
+                self.vital = vital
         if shown != self.shown:
             self.shown = shown
 

@@ -25,6 +25,7 @@ from blocklink.instruments.memory import Stored
 ABSENT, NEW, READY = 0, 1, 2  # ABSENT: the far end does not keep a mark at all
 FIRST_MARK, MARKS = 3, 1021
 _ADDS = {"A": (2, 3), "B": (3, 2)}  # this end's addition, and the far end's
+_AGREES = Match.AGREES
 _CLEAR_AHEAD = 10  # further than two marks that agree can be apart
 
 
@@ -67,19 +68,20 @@ class History:
 
         `answered`: the far end has heard this end, and so has made the same comparison.
         """
-        match = self.match(far)
-        self._confirmed = False
-        if match is not Match.AGREES:
-            self._retired = far if far >= FIRST_MARK else self._retired or self.stored.mark
-            if answered:
-                self.stored = StoredHistory()
         own = self.stored
-        if own.mark < FIRST_MARK:
-            self._agree_on_a_mark(far, answered, seed)
-        elif far >= FIRST_MARK and (additions := self._additions(far)):
+        if far >= FIRST_MARK <= own.mark and (additions := self._additions(far)):
             self._confirmed, far_added = additions
             own.offered = False
-            self._add(self._far_step * far_added)
+            if far_added:
+                self._add(self._far_step)
+            return _AGREES
+        match, self._confirmed = self.match(far), False
+        if match is not _AGREES:
+            self._retired = far if far >= FIRST_MARK else self._retired or own.mark
+            if answered:
+                self.stored = StoredHistory()
+        if self.stored.mark < FIRST_MARK:
+            self._agree_on_a_mark(far, answered, seed)
         return match
 
     def note(self, changed: bool) -> None:

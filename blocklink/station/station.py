@@ -65,6 +65,7 @@ class Station:
         self._saved = stored
         self._state: memory.Stored = {}  # all that is stored, apart from the records
         self._records_saved_at: object = None
+        self._block_at_desk: object = None  # what paper working last knew of the instrument
         self._copy: BlockState | None = None
         if stored is not None:
             self._check_ownership(stored)
@@ -285,8 +286,11 @@ class Station:
         elif not was_working:
             equipment.link.fail("silence")
         news = equipment.look() or stirred
-        if news:
-            self._consult_desk(now)
+        self._records.register.now = now
+        block = equipment.vital, self.instrument.heard, equipment.far_desk_bits
+        if stirred or block != self._block_at_desk:
+            self._block_at_desk = block
+            self._consult_desk()
         equipment.note_history()
         equipment.offer_report()
         if stirred or equipment.link.revision != self._link_revision:
@@ -307,9 +311,8 @@ class Station:
         changed = self._records.revision != self._records_saved_at or state != self._saved
         self.has_unsaved |= changed or self._storage_failed
 
-    def _consult_desk(self, now: float) -> None:
+    def _consult_desk(self) -> None:
         equipment, records = self._equipment, self._records
-        records.register.now = now
         records.exchange(equipment, self._failures())
         if (bars := self._faults.lss_bars + records.lss_bars) != equipment.instrument.lss_bars:
             equipment.instrument.bar_lss(bars)
