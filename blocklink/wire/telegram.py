@@ -7,7 +7,6 @@ import re
 import struct
 from collections.abc import Callable
 from enum import IntEnum
-from functools import cache
 from typing import NamedTuple, Self
 
 import crcmod
@@ -148,11 +147,9 @@ class Telegram(NamedTuple):
         return self.status >> MARK_SHIFT << _MARK_HALF | self.up_flags >> MARK_SHIFT
 
 
-@cache
 def mark_bits(mark: int) -> tuple[int, int]:
     """A history mark, as the bits that it adds to `status` and to `up_flags`."""
-    high, low = divmod(mark, 1 << _MARK_HALF)
-    return high << MARK_SHIFT, low << MARK_SHIFT
+    return mark >> _MARK_HALF << MARK_SHIFT, mark % (1 << _MARK_HALF) << MARK_SHIFT
 
 
 # construct takes some 40 times as long as struct, so the codec is compiled from its definition.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from blocklink.instruments.procedure import CANCEL, SEND, Step
 from blocklink.operators.book import Intention, procedures_of, situation
-from blocklink.safety.soak.operators import Operators, Task
+from blocklink.safety.soak.operators import RUNNING_TIMES, Operators, Task, has_left
 from blocklink.safety.soak.scripted import FAR, Actor, Pause
 
 
@@ -41,7 +41,12 @@ class MixedOperators(Operators):
         return {self.send_train: 10, self._cancel: 2}
 
     def send_train(self, sender: str) -> Actor:
-        return self._tell(sender, "2", "3") if self._bare(sender) else self.follow({sender: SEND})
+        if self._bare(sender):
+            return (yield from self._tell(sender, "2", "3"))
+        yield from self.follow({sender: SEND}, until=has_left)
+        if not self.hurrying:  # bare relays have no home signal, at which a train takes its time
+            yield Pause(self.random.choice(RUNNING_TIMES) * self.random.random())
+        yield from self.follow({})
 
     def _cancel(self, sender: str) -> Actor:
         if not self._bare(sender):

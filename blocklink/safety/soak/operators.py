@@ -20,7 +20,8 @@ _TRAIN_LENGTHS = (6, 24, 24, 96, 240)
 _MOST_STEPS = 150
 _SHARE_RUNG = 0.1  # of bell codes and buzzers, on which no lock depends. Other codes are spoken
 # The longest that each of these may take, in seconds. One is drawn each time.
-_DELAYS = {"train enters": (0, 5, 60), "signal home off": (0.5, 20, 100, 240)}
+RUNNING_TIMES = (0.5, 20, 100, 240)
+_DELAYS = {"train enters": (0, 5, 60), "signal home off": RUNNING_TIMES}
 
 
 class Stuck(Exception):
@@ -105,7 +106,7 @@ class Operators:
 
     def _send_two(self, sender: str) -> Actor:
         """In automatic block the second leaves before the first is in."""
-        yield from self.follow({sender: SEND}, until=_has_left)
+        yield from self.follow({sender: SEND}, until=has_left)
         yield Pause(self._settings.headway * self.random.choice((0, 1.1)))
         yield from self.follow({sender: SEND})
 
@@ -113,7 +114,7 @@ class Operators:
         yield from self.follow({sender: SEND, FAR[sender]: SEND})
 
     def _send_and_miscount(self, sender: str) -> Actor:
-        yield from self.follow({sender: SEND}, until=_has_left)
+        yield from self.follow({sender: SEND}, until=has_left)
         self._miscount = self.random.choice((-2, 2))
         try:
             yield from self._empty_section(sender)
@@ -124,7 +125,7 @@ class Operators:
     def _pursuing(self, goal: Goal) -> Task:
         def ready(command: str, done: bool) -> bool:
             if goal.stage == "train":
-                return _has_left(command, done)
+                return has_left(command, done)
             return self.random.random() < 0.2 if done else command.startswith("train enters")
 
         def task(sender: str) -> Actor:
@@ -375,5 +376,5 @@ def _other_goals(instrument: str) -> list[Goal]:
     return [goal for goal in procedures_of(instrument).goals if goal != SEND]
 
 
-def _has_left(command: str, done: bool) -> bool:
+def has_left(command: str, done: bool) -> bool:
     return done and command.startswith("train enters")

@@ -8,14 +8,13 @@ from blocklink.instruments.entries import EntryKind
 
 IST = timezone(timedelta(hours=5, minutes=30))
 _VIRTUAL_START = datetime(2025, 1, 1, 10, 0, tzinfo=IST)
-_MILLISECOND = timedelta(milliseconds=1)
 
 Calendar = Callable[[float], datetime]
 """Gives the wall time, with its zone, for a station's `now`. It may step either way."""
 
 
 def virtual_calendar(now: float) -> datetime:
-    return _VIRTUAL_START + _MILLISECOND * (round(now * 1e6) // 1000)
+    return _VIRTUAL_START + timedelta(0, 0, round(now * 1e6) // 1000 * 1000)
 
 
 def booked(at: datetime) -> datetime:
