@@ -2,20 +2,21 @@
 
 import io
 import os
-import resource
 import subprocess
 import sys
 import tarfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from compileall import compile_dir
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from time import perf_counter
+from signal import SIGCONT, SIGSTOP
+from tempfile import TemporaryDirectory, mkdtemp
+from time import perf_counter, sleep
 from typing import NamedTuple
 
 RELEASE = "abda50b"
 CHECKOUT = Path(__file__).parents[1]
+_PEEK = os.WEXITED | os.WNOHANG | os.WNOWAIT
 
 
 class Run(NamedTuple):
@@ -39,24 +40,54 @@ def release() -> Iterator[Path]:
 
 def run_blocklink(source: Path, *arguments: str) -> Run:
     """Runs `blocklink ARGUMENTS` from `CHECKOUT` or from `release()`. It must exit with 0."""
-    command = [sys.executable, "-m", "blocklink", *arguments]
     with TemporaryDirectory() as elsewhere:
-        began, cpu_before = perf_counter(), _cpu_seconds_of_children()
-        done = subprocess.run(
-            command,
-            cwd=elsewhere,
-            env=os.environ | {"PYTHONPATH": str(source)},
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            check=False,
-        )
-        run = Run(perf_counter() - began, _cpu_seconds_of_children() - cpu_before, done.stdout)
-    if done.returncode:
-        sys.exit(f"blocklink {' '.join(arguments)} failed in {source}:\n{run.output}")
-    return run
+        return _Command(source, arguments, Path(elsewhere)).finish()
 
 
-def _cpu_seconds_of_children() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
+def run_in_turns(turns: Mapping[Path, float], *arguments: str) -> list[Run]:
+    """Runs a command of one process from each source, for so many seconds at a turn.
+
+    A shared machine changes its speed from one minute to the next. In this way all feel the same.
+    """
+    with TemporaryDirectory() as elsewhere, ExitStack() as stack:
+        commands = {}
+        for source, turn in turns.items():
+            command = _Command(source, arguments, Path(mkdtemp(dir=elsewhere)))
+            stack.callback(command.process.kill)
+            command.process.send_signal(SIGSTOP)
+            commands[command] = turn
+        runs: dict[_Command, Run] = {}
+        while unfinished := [command for command in commands if command not in runs]:
+            for command in unfinished:
+                if run := command.take_turn(commands[command]):
+                    runs[command] = run
+        return [runs[command] for command in commands]
+
+
+class _Command:
+    def __init__(self, source: Path, arguments: Sequence[str], folder: Path) -> None:
+        self._name, self._log = f"blocklink {' '.join(arguments)} in {source}", folder / "output"
+        self._began = perf_counter()
+        with self._log.open("wb") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "blocklink", *arguments],
+                cwd=folder,
+                env=os.environ | {"PYTHONPATH": str(source)},
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+
+    def take_turn(self, seconds: float) -> Run | None:
+        # Not `send_signal`, which would collect a finished process and lose its times.
+        os.kill(self.process.pid, SIGCONT)
+        sleep(seconds)
+        os.kill(self.process.pid, SIGSTOP)
+        return self.finish() if os.waitid(os.P_PID, self.process.pid, _PEEK) else None
+
+    def finish(self) -> Run:
+        _, status, usage = os.wait4(self.process.pid, 0)
+        self.process.returncode = os.waitstatus_to_exitcode(status)
+        output = self._log.read_text(encoding="utf-8")
+        if self.process.returncode:
+            sys.exit(f"{self._name} failed:\n{output}")
+        return Run(perf_counter() - self._began, usage.ru_utime + usage.ru_stime, output)

@@ -4,16 +4,16 @@ import json
 from collections.abc import Iterator
 
 from benchmarks.figure import Figure
-from benchmarks.release import CHECKOUT, Run, release, run_blocklink
+from benchmarks.release import CHECKOUT, Run, release, run_in_turns
 
-_ARGUMENTS = ("soak", "--jobs", "1", "--hours", "1", "--seeds", "3", "--json")
+# The two draw different runs from a seed, so it takes many for their work to be alike.
+_ARGUMENTS = ("soak", "--jobs", "1", "--hours", "1", "--seeds", "12", "--json")
 _FAULTS = ("line_faults", "equipment_faults", "power_losses")
 
 
 def measure() -> Iterator[Figure]:
     with release() as released:
-        old = run_blocklink(released, *_ARGUMENTS)
-    new = run_blocklink(CHECKOUT, *_ARGUMENTS)
+        old, new = run_in_turns({released: 0.3, CHECKOUT: 0.2}, *_ARGUMENTS)
     (old_cost, old_work), (new_cost, new_work) = _per_hour(old), _per_hour(new)
     yield Figure(
         "Soak, processor time for a simulated hour",

@@ -19,7 +19,7 @@ PANEL = Panel(
     ),
     optional_lamps=(r"in\d+",),
 )
-_INPUTS = [f"in{n}" for n in _RELAYS]
+_INPUTS, _OUTPUTS = (tuple(f"{side}{n}" for n in _RELAYS) for side in ("in", "out"))
 
 
 class Mux(Instrument):
@@ -28,12 +28,12 @@ class Mux(Instrument):
 
     def indications(self) -> dict[str, Value]:
         received = self.heard.relays if self.heard else 0
-        return dict(zip(_INPUTS, self.positions.values(), strict=True), **_outputs(received))
+        return _lamps(_INPUTS, self.report.relays) | _lamps(_OUTPUTS, received)
 
 
 @lru_cache(maxsize=16)
-def _outputs(relays: int) -> dict[str, Value]:
-    return {f"out{n}": _POSITIONS[relays >> (n - 1) & 1] for n in _RELAYS}
+def _lamps(names: tuple[str, ...], relays: int) -> dict[str, Value]:
+    return {name: _POSITIONS[relays >> bit & 1] for bit, name in enumerate(names)}
 
 
 INSTRUMENTS = [(PANEL, Mux)]
