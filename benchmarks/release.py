@@ -47,13 +47,14 @@ def run_blocklink(source: Path, *arguments: str) -> Run:
 def run_in_turns(turns: Mapping[Path, float], *arguments: str) -> list[Run]:
     """Runs a command of one process from each source, for so many seconds at a turn.
 
-    A shared machine changes its speed from one minute to the next. In this way all feel the same.
+    They take turns on one core, because a shared machine's speed varies by core and by minute.
     """
     with TemporaryDirectory() as elsewhere, ExitStack() as stack:
         commands = {}
         for source, turn in turns.items():
             command = _Command(source, arguments, Path(mkdtemp(dir=elsewhere)))
             stack.callback(command.process.kill)
+            os.sched_setaffinity(command.process.pid, [max(os.sched_getaffinity(0))])
             command.process.send_signal(SIGSTOP)
             commands[command] = turn
         runs: dict[_Command, Run] = {}
