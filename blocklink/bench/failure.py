@@ -7,10 +7,10 @@ from contextlib import suppress
 from blocklink.bench.rig import ENDS, Rig
 from blocklink.errors import CheckFailed
 from blocklink.station import vocabulary
+from blocklink.station.station import NOTHING_IN_THE_WAY
 
 _LAST_EVENTS = 15
 _AT_REST = ("off", "down", "none", 0)
-_ALL_WELL = "nothing stands in the way"
 
 
 def reasons(rig: Rig, lamps: Iterable[tuple[str, str]]) -> list[str]:
@@ -19,7 +19,7 @@ def reasons(rig: Rig, lamps: Iterable[tuple[str, str]]) -> list[str]:
     for end, question in dict.fromkeys(ask for lamp in lamps for ask in _questions(rig, *lamp)):
         with suppress(CheckFailed):  # the station has gone, and the first failure matters more
             (answer,) = rig.do([end], f"why {question}")
-            if not answer.text.startswith(_ALL_WELL):
+            if not answer.text.startswith(NOTHING_IN_THE_WAY):
                 answers.append(f"{end}: why {question} -> {answer.text}")
     return answers
 

@@ -40,10 +40,9 @@ class Shows:
 
     def __init__(self, **lamps: str | tuple[str, ...]) -> None:
         self.lamps = {name: (at,) if isinstance(at, str) else at for name, at in lamps.items()}
-        self._wanted = tuple(self.lamps.items())
 
     def __call__(self, lamps: Lamps) -> bool:
-        for name, values in self._wanted:  # noqa: SIM110 (a generator is twice as slow)
+        for name, values in self.lamps.items():  # noqa: SIM110 (a generator is twice as slow)
             if lamps[name] not in values:
                 return False
         return True

@@ -49,7 +49,7 @@ class Equipment:
         self.buttons = ButtonSchedule()
         self.bell_decoder = BellDecoder()
         self.stored: memory.Stored = {}  # of the instrument, as at the last `look`
-        self.vital: memory.Stored = {}
+        self._vital: memory.Stored = {}
         self.shown: dict[str, Value] = {}
         self.codes_heard: list[str] = []
         self.codes_rung: list[str] = []
@@ -130,7 +130,7 @@ class Equipment:
 
     def note_history(self) -> None:
         """Brings the history mark up to date with any change that `look` has found."""
-        last, self._noted = self._noted, (self.vital, self.desk_bits)
+        last, self._noted = self._noted, (self._vital, self.desk_bits)
         self.history.note(last is not None and last != self._noted)
 
     def block_state(self) -> memory.Stored:
@@ -163,8 +163,8 @@ class Equipment:
             )
         if stored != self.stored:
             self.stored = stored
-            if (vital := self.instrument.vital_state(stored)) != self.vital:
-                self.vital = vital
+            if (vital := self.instrument.vital_state(stored)) != self._vital:
+                self._vital = vital
         if shown != self.shown:
             self.shown = shown
 

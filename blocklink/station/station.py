@@ -31,6 +31,7 @@ from blocklink.station.register import Calendar, Entry, virtual_calendar
 from blocklink.station.stored_state import BlockState, foreign_block_state, read_block_state
 from blocklink.wire.telegram import MARK_SHIFT
 
+NOTHING_IN_THE_WAY = "nothing stands in the way"
 _WORK_ONLY_THE_INSTRUMENT = (commands.Move, commands.Buttons, commands.Bell)
 
 
@@ -65,7 +66,6 @@ class Station:
         self._saved = stored
         self._state: memory.Stored = {}  # all that is stored, apart from the records
         self._records_saved_at: object = None
-        self._block_at_desk: object = None  # what paper working last knew of the instrument
         self._copy: BlockState | None = None
         if stored is not None:
             self._check_ownership(stored)
@@ -213,7 +213,7 @@ class Station:
         if unmet := self.unmet(question):
             return "; ".join(unmet)
         remedies = {**self.panel.questions, **paperwork.QUESTIONS}
-        return f"nothing stands in the way: {remedies.get(question, self.link.explain())}"
+        return f"{NOTHING_IN_THE_WAY}: {remedies.get(question, self.link.explain())}"
 
     def _obey(self, command: commands.Command, now: float) -> Reply:
         if isinstance(command, commands.Power):
@@ -286,11 +286,8 @@ class Station:
         elif not was_working:
             equipment.link.fail("silence")
         news = equipment.look() or stirred
-        self._records.register.now = now
-        block = equipment.vital, self.instrument.heard, equipment.far_desk_bits
-        if stirred or block != self._block_at_desk:
-            self._block_at_desk = block
-            self._consult_desk()
+        if news:
+            self._consult_desk(now)
         equipment.note_history()
         equipment.offer_report()
         if stirred or equipment.link.revision != self._link_revision:
@@ -311,8 +308,9 @@ class Station:
         changed = self._records.revision != self._records_saved_at or state != self._saved
         self.has_unsaved |= changed or self._storage_failed
 
-    def _consult_desk(self) -> None:
+    def _consult_desk(self, now: float) -> None:
         equipment, records = self._equipment, self._records
+        records.register.now = now
         records.exchange(equipment, self._failures())
         if (bars := self._faults.lss_bars + records.lss_bars) != equipment.instrument.lss_bars:
             equipment.instrument.bar_lss(bars)

@@ -165,6 +165,18 @@ def test_passing_over_idle_telegrams_is_the_same_as_exchanging_them():
     for name in ("sent", "accepted", "lost", "next_send", "expires", "latest"):
         assert getattr(quick.link, name) == getattr(real.link, name), name
     assert (real.link.sent, real.link.accepted) == (9, 8)
+    assert quick.link.quality()["total"]["loss"] == 0
+    assert quick.link.explain() == REASONS["none"]
+
+
+def test_repeats_are_counted_from_the_last_offer():
+    link, counts = Link(Kind.MUX, "A", Settings(), 100), []
+    for _ in range(2):
+        link.offer((0,) * 7, needs_answer=False)
+        for now in range(2):
+            counts.append(link.repeats)
+            link.send(now)
+    assert counts == [0, 1, 0, 1]
 
 
 def test_the_likeliest_symptom_is_the_one_that_could_cause_the_others():
