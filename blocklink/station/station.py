@@ -36,10 +36,6 @@ _WORK_ONLY_THE_INSTRUMENT = (commands.Move, commands.Buttons, commands.Bell)
 
 
 class Station:
-    # To be read only. A loss of power replaces both.
-    link: Link
-    instrument: Instrument
-
     def __init__(
         self,
         panel: Panel,
@@ -76,8 +72,17 @@ class Station:
         self._settle(now)
 
     @property
+    def link(self) -> Link:
+        return self._equipment.link
+
+    @property
+    def instrument(self) -> Instrument:
+        """To be read only. A loss of power replaces it."""
+        return self._equipment.instrument
+
+    @property
     def positions(self) -> Mapping[str, str]:
-        return self.instrument.positions
+        return self._equipment.instrument.positions
 
     @property
     def held(self) -> frozenset[str]:
@@ -118,7 +123,8 @@ class Station:
             self.advance(now)
         if not self._working:
             return
-        equipment, link = self._equipment, self.link
+        equipment = self._equipment
+        link = equipment.link
         for telegram in link.read(data, now):
             link.judge(telegram, now)
             latest = link.latest
@@ -145,7 +151,7 @@ class Station:
         """The next telegram, if one is due."""
         if now >= self._timer:
             self.advance(now)
-        link = self.link
+        link = self._equipment.link
         if now < link.next_send or self.has_unsaved or not self._working:
             return None
         frame = link.send(now)
@@ -181,7 +187,7 @@ class Station:
     def command(self, text: str, now: float) -> Reply:
         command = understand(text, self.panel.name)
         self.advance(now)
-        self.instrument.advance(now)
+        self._equipment.instrument.advance(now)
         self._records.register.now = now
         if isinstance(command, commands.Why):
             return Reply(self.explain(command.question), now)
@@ -221,7 +227,7 @@ class Station:
             return Reply("done", now)
         if not self.powered:
             raise Refused(REASONS["power"])
-        instrument = self.instrument
+        instrument = self._equipment.instrument
         if isinstance(command, commands.CopyState):
             self._copy = read_block_state(self._equipment.block_state())
             return Reply("done", now)
@@ -261,7 +267,6 @@ class Station:
         # Starting twice from one number would let an old telegram pass for an answer.
         first = self._entropy.getrandbits(32) if first is None else first
         self._equipment = Equipment(self.panel, self.end, self.settings, block, first)
-        self.link, self.instrument = self._equipment.link, self._equipment.instrument
         self._faults.apply(self._equipment)
         self._working = True
 
@@ -344,13 +349,13 @@ class Station:
         return failures | self._faults.failures
 
     def _set_deadline(self) -> None:
-        link, timer = self.link, self._next_timer
+        link, timer = self._equipment.link, self._next_timer
         self._timer = timer = link.expires if link.up and link.expires < timer else timer
         sends = link.next_send if self._working and not self.has_unsaved else inf
         self.deadline = sends if sends < timer else timer
 
     def _show_status(self, now: float) -> None:
-        link = self.link
+        link = self._equipment.link
         self._link_revision = link.revision
         self._display.show_link(link, self._mux, now, self.powered, self._working)
         self.revision += 1

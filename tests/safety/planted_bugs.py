@@ -215,7 +215,9 @@ def sound_pair_taken_for_a_contradiction(real, sge):
 
 
 def _take_out(name, instrument, rule):
-    BUGS[name] = Bug(instrument, {"PAPER"}, paper_safety, (rule,), lambda *args: [])
+    BUGS[name] = Bug(
+        instrument, {"PAPER"}, paper_safety, (rule,), lambda real, *given: real(*given)[:0]
+    )
 
 
 _take_out("authority_behind_a_train", "sge-double", "train_behind")
