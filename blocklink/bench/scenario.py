@@ -12,6 +12,7 @@ from blocklink.errors import BadInput
 from blocklink.files import read_text
 from blocklink.instruments import Panel, find_panel
 from blocklink.line import parse_line_command
+from blocklink.operators.master import VERBS as MASTER_VERBS
 from blocklink.settings import Settings, parse_setting
 from blocklink.station import parse_command
 from blocklink.text import Words, choose, parse_duration, printable
@@ -204,7 +205,7 @@ def parse_step(line: str, pair: Pair) -> Do | Expect | Wait:
             expectation = parse_expectation(clauses, pair.panels[end])
         return Expect(ends, expectation)
     refused = words.accept("refused")
-    if words.peek() in ("auto", "goal"):
+    if words.peek() in MASTER_VERBS:
         raise BadInput(
             f"'{words.peek()}' is for a running station; a scenario gives every step itself"
         )

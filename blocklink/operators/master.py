@@ -23,6 +23,7 @@ VOCABULARY = {
     "auto off": "Hands this end back",
     "goal": "Lists what the guide or the automatic station master can do: goal [NAME | none]",
 }
+VERBS = tuple(dict.fromkeys(words.split()[0] for words in VOCABULARY))
 
 
 class AutoStatus(TypedDict):
@@ -91,7 +92,7 @@ class StationMaster:
     # The user's orders
 
     def takes(self, text: str) -> bool:
-        return Words(text).verb in ("auto", "goal")
+        return Words(text).verb in VERBS
 
     def obey(self, text: str, now: float) -> str:
         words = Words(text)

@@ -9,12 +9,13 @@ from time import monotonic
 from blocklink.errors import BadInput
 from blocklink.instruments import Panel
 from blocklink.operators import StationMaster
+from blocklink.operators.master import VERBS
 from blocklink.runtime.alarm import Alarm
 from blocklink.runtime.automatic import AutomaticWorking
 from blocklink.runtime.driver import Driver, Unavailable
 from blocklink.runtime.records import StationState
 from blocklink.settings import Settings
-from blocklink.station import Event, Reply, Station
+from blocklink.station import Event, Reply, Station, parse_command
 from blocklink.storage.register.sources import Scratch
 from blocklink.storage.store import Store, StoreError
 from blocklink.text import Words
@@ -154,6 +155,9 @@ class StationDriver(Driver):
             raise Unavailable("the station is starting or stopping")
         try:
             return self.station.command(text, monotonic())
+        except BadInput:
+            parse_command(text, self.station.panel, also=VERBS)  # the same error, with every verb
+            raise
         finally:
             self._step()
             await self.caught_up()

@@ -25,6 +25,7 @@ async def test_the_state_follows_a_command():
     [
         (b'{"command": "key shunt out"}', 409, "release"),
         (b'{"command": "press tgtt"}', 400, "did you mean 'tgt'"),
+        (b'{"command": "autto on"}', 400, "did you mean 'auto'"),
         (b'{"command": "%s"}' % (b"x" * 1025), 400, "at most 1024 bytes"),
         (b'{"command": "\\ud800"}', 400, "unknown command"),
         (b'{"command": 3}', 400, "send JSON"),
