@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from random import Random
 
 from blocklink.bench.rig import ENDS
-from blocklink.instruments import BlockInstrument
+from blocklink.instruments import BlockInstrument, Value
 from blocklink.instruments.procedure import CANCEL, SEND, Goal, Step, do, wait
 from blocklink.operators.book import BOTH_LINES, Advice, Intention, advise, procedures_of
 from blocklink.operators.paper import RECEIVE_ON_PAPER, RESUME, SEND_ON_PAPER
@@ -18,6 +18,7 @@ Task = Callable[[str], Actor]  # given the sending end
 
 _TRAIN_LENGTHS = (6, 24, 24, 96, 240)
 _MOST_STEPS = 150
+_ANOTHER_NUMBER = "private_number In place of the last"
 _SHARE_RUNG = 0.1  # of bell codes and buzzers, on which no lock depends. Other codes are spoken
 # The longest that each of these may take, in seconds. One is drawn each time.
 RUNNING_TIMES = (0.5, 20, 100, 240)
@@ -195,7 +196,7 @@ class Operators:
         for _ in range(trains.count.out):
             if trains.reset_in_doubt:
                 yield from self.take(far, ["private_number Section verified clear"])
-                bench.do(f"{sender}: received_arrival {bench.lamps(far)['private_number']}")
+                bench.do(f"{sender}: received_arrival {self._number_told_to(sender)}")
             elif trains.count.out and not station.panel.detects_vehicles:
                 yield from self.take(far, ["train exits"])
             yield from self.settle()
@@ -303,8 +304,16 @@ class Operators:
         if (given := bench.latest(FAR[end], giving)) <= self._began:
             return wait(step.text)
         if given < bench.latest(end, command.split()[0]):  # it was void, or has lapsed
-            bench.do(f"{FAR[end]}: private_number In place of the last")
-        return do(step.text, command.format(bench.lamps(FAR[end])["private_number"]))
+            bench.do(f"{FAR[end]}: {_ANOTHER_NUMBER}")
+        return do(step.text, command.format(self._number_told_to(end)))
+
+    def _number_told_to(self, end: str) -> Value:
+        """He asks for another if it happens to repeat the last that he received."""
+        bench, far_lamps = self.bench, self.bench.lamps(FAR[end])
+        last = bench.simulator.stations[end].paper.numbers.received.value
+        if far_lamps["private_number"] == last:
+            bench.do(f"{FAR[end]}: {_ANOTHER_NUMBER}")
+        return far_lamps["private_number"]
 
     def take(self, end: str, commands: Sequence[str]) -> Actor:
         if commands[0].startswith("bell ") and self.random.random() > _SHARE_RUNG:

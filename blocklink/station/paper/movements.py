@@ -113,7 +113,7 @@ def receive_arrival(paper: PaperWorking, number: int) -> str:
     if number == paper.numbers.received.value:
         raise Refused(
             f"{spelt(number)} is the last number received, and an arrival report needs its own "
-            "(SER 2.02(11))"
+            "(SER 2.02(11)): ask the far end for a fresh one"
         )
     paper.numbers.receive(number, "arrival report")
     paper.numbers.received.use()

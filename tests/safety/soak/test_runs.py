@@ -5,7 +5,7 @@ import pytest
 from blocklink.errors import BadInput
 from blocklink.instruments import PANELS
 from blocklink.safety.soak.campaign import Plan, parse_shard
-from blocklink.safety.soak.run import SoakRun, perform
+from blocklink.safety.soak.run import Setup, SoakRun, attempt, perform
 from blocklink.safety.soak.shrink import shrink, write_scenario
 
 
@@ -24,6 +24,20 @@ def test_a_short_soak_is_clean_and_busy(instrument):
 def test_a_run_is_the_same_every_time_and_differs_by_seed():
     first, again, other = (perform(SoakRun("bpac-single", seed, 0, 1200)) for seed in (5, 5, 6))
     assert first == again != other
+
+
+def test_the_staff_ask_again_for_a_private_number_that_happens_to_repeat_the_last():
+    setup = Setup(("bpac-single-ser",) * 2, {})
+    trial = setup.make_bench()
+    trial.do("B: private_number Trial")
+    first_in_the_book = trial.lamps("B")["private_number"]
+
+    def lose_a_train_on_paper(bench):
+        steps = f"""A: suspend Trial; A: received_number {first_in_the_book}; A: authority;
+        A: train enters; A: power off; B: train exits 24; B: train exits 24"""
+        assert all(bench.do(step.strip()) for step in steps.split(";"))
+
+    assert attempt(setup, lose_a_train_on_paper, then_heal=True) is None
 
 
 def test_shards_share_out_every_run_exactly_once():
