@@ -197,10 +197,31 @@ def test_the_buzzer_sounds_once_for_each_change_of_the_section():
     (COOPERATIVE, "far.lss=off", "snoek=off"),
     ([EI], "far.shunt=out", "snoek=off"),  # ECoR 4.55.7
     (COOPERATIVE, "far.held=cancel_coop", "cancel_coop=yellow"),
-    (ALL, "", "lss=red home=red sm_key=red reset_coop=off"),
+    (ALL, "", "lss=red home=red sm_key=red reset_coop=off cancel_coop=off"),
     (ALL, "lss_green=1 home_green=1 sm=in", "lss=green home=green sm_key=green"),
     (DOUBLES, "far.held=reset_coop far.sm=in", "reset_coop=yellow"),
     (SINGLE, "far.held=reset_coop", "reset_coop=off"),
 )
 def test_the_lamps(name, state, result):
     assert shows(staged(name, state), result)
+
+
+def test_a_button_that_stays_down_is_counted_once():
+    panel = staged(OLDER, "sm=in")
+    for held in (["reset"], ["reset", "bell"]):
+        panel.hold(held)
+    assert has(panel, "reset_count=1")
+
+
+def test_a_button_is_not_used_up_by_being_held_with_one_that_is():
+    panel = staged(PUSH, "held=bell used_buttons=bell")
+    panel.hold(["bell", "cancel"])
+    assert has(panel, "used_buttons=bell")
+
+
+def test_buttons_that_stay_active_work_with_none_held():
+    panel = staged(EI, "sm=in")
+    for button in ("bell", "tgt"):
+        panel.timers.start(button, 10)
+    panel.hold([])
+    assert has(panel, "sender=asking")

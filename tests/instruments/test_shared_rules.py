@@ -8,6 +8,7 @@ from blocklink import BadInput, Refused
 from blocklink.instruments import PANELS, make_instrument, relay_fields
 from blocklink.instruments.base import Match
 from blocklink.instruments.block import Pairing
+from blocklink.instruments.memory import Dumps
 from blocklink.instruments.section import EPOCH, FAILED, PREPARATORY, Change, Count, Section, Tally
 from blocklink.instruments.timers import Timers
 from blocklink.settings import Settings
@@ -163,11 +164,14 @@ def test_the_first_axle_puts_back_the_signal_that_it_passes(name, axles, line, s
     assert shows(instrument, signals) and has(instrument, "dispatch.net=0")
 
 
-def test_each_line_of_a_double_line_has_its_own_count_in_the_report():
-    panel = staged("bpac-double")
+@pytest.mark.parametrize(
+    ("name", "counts"), [("bpac-double", (4, 0, 0, FAILED)), ("bpac-single", (4, FAILED, 0, 0))]
+)
+def test_each_line_has_its_own_count_in_the_report(name, counts):
+    panel = staged(name)
     panel.pass_axles(4, "dispatch")
     panel.fail_detection("receive")
-    assert panel.report[1:] == (4, 0, 0, FAILED)
+    assert panel.report[1:] == counts
 
 
 def test_a_signal_clears_only_at_the_moment_that_its_control_is_reversed():
@@ -239,6 +243,17 @@ def test_only_the_parts_that_the_first_release_lacked_may_be_missing(name):
         else:
             with pytest.raises(BadInput, match=f"damaged: {part} "):
                 make_instrument(PANELS[name], "A", Settings(), rest)
+
+
+def test_only_a_part_that_has_changed_is_dumped_again():
+    up, down = Tally(), Tally()
+    dumps = Dumps({"up": up, "down": down})
+    before = dumps.latest()
+    assert dumps.latest() is before
+    up.net = 4
+    after = dumps.latest()
+    assert (before["up"]["net"], after["up"]["net"]) == (0, 4)
+    assert after["down"] is before["down"]
 
 
 def test_an_unknown_state_is_never_loaded():

@@ -27,6 +27,7 @@ def test_a_new_link_is_failed_has_counted_nothing_and_sends_at_once():
     assert (link.up, link.acknowledged, link.latest, link.age(0)) == (False, False, None, None)
     assert (link.reason, link.explain()) == ("silence", REASONS["silence"])
     assert not any([*link.counters().values(), link.sent, link.accepted, link.revision])
+    assert link.repeats == 0
     link.offer(REST, needs_answer=False)
     assert link.next_send == -inf
     assert decode(link.send(0))[:6] == (0x11, 1, 2, 0, 7, 0)
@@ -166,7 +167,15 @@ def test_passing_over_idle_telegrams_is_the_same_as_exchanging_them():
         assert getattr(quick.link, name) == getattr(real.link, name), name
     assert (real.link.sent, real.link.accepted) == (9, 8)
     assert quick.link.quality()["total"]["loss"] == 0
-    assert quick.link.explain() == REASONS["none"]
+
+
+def test_telegrams_that_were_passed_over_are_not_taken_for_lost_ones():
+    wire = Wire()
+    for _ in range(40):
+        wire.link.skip_accepting(3)
+        wire.sequence += 3
+        wire.exchange()
+    assert wire.link.explain() == REASONS["none"]
 
 
 def test_repeats_are_counted_from_the_last_offer():

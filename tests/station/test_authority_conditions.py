@@ -299,7 +299,7 @@ def test_what_stops_normal_working_being_resumed(state, ending):
 @pytest.mark.parametrize(
     ("instrument", "state", "barred"),
     [(DOUBLE, "on_paper=1", 1), (SINGLE, "unannounced=1", 1), (DOUBLE, "unannounced=1", 0),
-     (SINGLE, "", 0)],
+     (SINGLE, "", 0), (SINGLE, "on_paper=1 unannounced=1", 2)],
 )  # fmt: skip
 def test_what_paper_working_keeps_the_lss_red_for(instrument, state, barred):
     assert len(safety.lss_bars(Desk(instrument, state))) == barred

@@ -63,13 +63,14 @@ def exchange(a, b, times=6):
         ("B", (52,), NEW, True, DIFFERS, (READY,)),
         ("A", (FIRST_MARK,), 100, False, BEHIND, (FIRST_MARK,)),
         ("A", (FIRST_MARK,), FIRST_MARK + 3, False, AGREES, (FIRST_MARK + 3,)),
+        ("A", (FIRST_MARK,), READY, False, DIFFERS, (FIRST_MARK,)),
         ("A", (4, True), READY, True, AGREES, (4, True)),
         ("B", (1022,), FIRST_MARK, False, AGREES, (FIRST_MARK,)),
     ],
 )
 def test_each_rule(end, own, far, answered, match, after):
     one = history(end, *own)
-    assert one.hear(far, answered, seed=MARKS + 7) is match
+    assert one.match(far) is one.hear(far, answered, seed=MARKS + 7) is match
     assert one.stored == StoredHistory(*after)
 
 

@@ -119,4 +119,6 @@ def test_an_instrument_with_no_paper_module_claims_nothing():
 
 
 def test_by_default_one_failed_line_is_a_failure_of_the_instrument():
-    assert list(PaperHooks().failures(staged(DOUBLE, "receive.failed=1"))) == ["Block instrument"]
+    for line in ("dispatch", "receive"):
+        failures = PaperHooks().failures(staged(DOUBLE, f"{line}.failed=1"))
+        assert list(failures) == ["Block instrument"]
