@@ -193,3 +193,18 @@ def test_what_the_instrument_proves(name, instrument, state, result):
     desk = Desk(name, f"out=1 {state}")
     desk.trains.check_with(staged(name, instrument))
     assert desk.has(result)
+
+
+@pytest.mark.parametrize(
+    ("before", "state", "result"),
+    [
+        (f"{RESET} dispatch.failed=1", "", "out=0 blanked=0"),
+        ("dispatch.epoch=1", "", "out=0 blanked=0"),
+        (RESET, "on_paper=1", "out=1 reset_in_doubt=1"),
+    ],
+)
+def test_a_reset_is_seen_though_it_brings_the_epoch_back_to_what_it_was(before, state, result):
+    desk = Desk("sge-double", f"out=1 {state}")
+    for instrument in (before, ""):
+        desk.trains.check_with(staged("sge-double", instrument))
+    assert desk.has(result)

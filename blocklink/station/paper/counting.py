@@ -29,7 +29,7 @@ class TrainCount:
     unreported: bool = False  # a train has arrived here since the last arrival report
     stranded: int = 0  # of `out`, those on the closed line of a temporary single line
     epoch: bool = False  # of the last reset that was taken as proof of a clear section
-    blanked: bool = False  # the block state has been lost since then
+    blanked: bool = False  # since then, the block state has been lost or the epoch has changed
 
 
 class TrainCounter:
@@ -77,9 +77,10 @@ class TrainCounter:
     def check_with(self, instrument: BlockInstrument) -> None:
         """Vehicle detection proves the section clear. So does a reset, unless paper denies it."""
         count, line = self.count, instrument.dispatch
+        # The epoch is one bit, so it may change back before the line can be trusted again.
+        reset = count.blanked = count.blanked or line.tally.epoch != count.epoch
         if line.tally.failed or not line.in_step:
             return
-        reset = count.blanked or line.tally.epoch != count.epoch
         self.reset_in_doubt = reset and count.on_paper
         proved = instrument.panel.detects_vehicles and line.free and instrument.receive.free
         if (reset or proved) and not self.reset_in_doubt:
