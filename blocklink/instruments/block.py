@@ -104,6 +104,7 @@ class BlockInstrument(Instrument):
             self.parts[name] = section.tally
         self.lss_green = self.home_green = False
         self.lss_unlocked = self.lss_stuck = False  # staged faults
+        self.lss_passed = False  # by a train, and green only because it is stuck
         self.used_buttons: frozenset[str] = frozenset()  # still held, but acted on
 
     def pass_axles(self, inward: int, line: str) -> None:
@@ -111,7 +112,7 @@ class BlockInstrument(Instrument):
         single = self.panel.lines == 1
         if inward > 0 and (single or line == "dispatch"):
             self._departed()
-            self.lss_green &= self.lss_stuck
+            self.lss_green = self.lss_passed = self.lss_green and self.lss_stuck
         elif inward < 0 and (single or line == "receive"):
             self._arrived(on_signal=self.home_green)
             self.home_green = False
@@ -125,6 +126,7 @@ class BlockInstrument(Instrument):
 
     def fail_lss(self, *, unlocked: bool, stuck: bool) -> None:
         self.lss_unlocked, self.lss_stuck = unlocked, stuck
+        self.lss_green &= stuck or not self.lss_passed
         self._settle()
 
     def vital_state(self, stored: memory.Stored) -> memory.Stored:
@@ -203,6 +205,7 @@ class BlockInstrument(Instrument):
         # A signal clears only at the moment its control is reversed.
         if control == "lss":
             self.lss_green = position == "off" and not self.lss_bars and not self._lss_locks()
+            self.lss_passed = False
         elif control == "home":
             self.home_green = position == "off"
 

@@ -101,6 +101,18 @@ def test_a_stuck_lss_goes_back_when_it_is_repaired():
     pair.play("A: repair; A: expect lss red within 0s")
 
 
+def test_a_stuck_lss_that_a_train_has_passed_goes_back_though_the_next_may_follow():
+    pair = Section("auto-single", "A: fault lss_stuck; A: signal lss off; A: train enters")
+    pair.play("wait 10min; A: expect lss green within 0s; A: repair; A: expect lss red within 0s")
+    pair.play("A: signal lss on; A: signal lss off; A: expect lss green for 1s")
+
+
+@each_instrument
+def test_repair_leaves_an_lss_that_is_rightly_off(name):
+    pair = Section(name, f"A: fault lss_stuck; {line_clear(name)}; A: signal lss off")
+    pair.play("A: repair; A: expect lss green for 1s")
+
+
 @pytest.mark.parametrize(
     ("name", "words"),
     [
