@@ -270,16 +270,20 @@ class Monitor:
         return sent_at + self._timeout
 
     def _check_signal(self, end: ObservedEnd, now: float, just_cleared: bool) -> float:
-        stuck = "lss_stuck" in end.lss_faults
+        stuck, unlocked = "lss_stuck" in end.lss_faults, "lss_unlocked" in end.lss_faults
         if end.signal_passed and not stuck:
             raise _green(Property.ONE_TRAIN, end, "a train has passed it")
+        holds = end.reading.holds_line_clear
+        if unlocked and holds and not end.shows(holds):  # it relies on no Line Clear
+            end.wrongly_green = True
+            return inf
         try:
             self._check_section(end)
             lapses_at = self._check_line_clear(end, now)
             self._check_trains(end)
             self._paper.check_signal(end, now)
         except SafetyViolation:
-            if "lss_unlocked" not in end.lss_faults and (just_cleared or not stuck):
+            if not unlocked and (just_cleared or not stuck):
                 raise
             end.wrongly_green, lapses_at = True, inf
         return lapses_at

@@ -97,6 +97,16 @@ def test_no_other_fault_excuses_an_lss_that_clears_without_line_clear(monkeypatc
     assert Property.LINE_CLEAR.value in failure_of("bpac-single", f"{staged}; A: signal lss off")
 
 
+def test_a_train_past_an_unlocked_lss_does_not_use_a_line_clear_that_was_not_taken():
+    steps = (
+        "both: key sm in; A: hold pb1+pb2; wait 1s; B: turn handle train_coming_from; "
+        "B: hold pb1+pb2; wait 1s; A: fault lss_unlocked; A: signal lss off; A: train enters; "
+        "A: signal lss on; A: repair; A: turn handle train_going_to; A: signal lss off; "
+        "A: expect lss green for 1s"
+    )
+    assert failure_of("daido-single", steps) == ""
+
+
 def test_an_unlocked_lss_must_still_be_put_back_by_the_train(monkeypatch):
     real = BlockInstrument.fail_lss
 
