@@ -110,6 +110,7 @@ class Records:
         self._failures = failures | paper.hooks.failures(instrument)
         out, before = count.out, _numbers(count)
         movements.clear_if_line_clear_given(paper, instrument)
+        movements.forget_shunt_if_proved_out(paper, instrument)
         trains.hear(equipment.far_desk_bits)
         trains.check_with(instrument)
         self._changes_not_entered += _numbers(count) != before

@@ -156,6 +156,23 @@ def test_news_from_the_far_end(state, instrument, out_before, entry, result):
 
 
 @pytest.mark.parametrize(
+    ("name", "line", "instrument", "forgotten"),
+    [
+        (DOUBLE, "receive", "", True),
+        (DOUBLE, "receive", "receive.occupied=1", False),
+        (DOUBLE, "receive", "receive.failed=1", False),
+        (DOUBLE, "dispatch", "", False),
+        ("sge-double", "receive", "", False),
+    ],
+)
+def test_only_vehicle_detection_proves_a_movement_in_rear_out(name, line, instrument, forgotten):
+    desk = Desk(name, f"shunting_on={line}")
+    movements.forget_shunt_if_proved_out(desk, staged(name, instrument))
+    assert desk.has(f"shunting_on={'' if forgotten else line}")
+    assert written(desk).endswith("taken to be out*") is forgotten
+
+
+@pytest.mark.parametrize(
     ("state", "refusal"),
     [("", "no train has arrived"), ("unreported=1 coming=1 live", "another train")],
 )

@@ -399,3 +399,10 @@ def test_a_second_reason_for_a_suspension_goes_on_the_next_form():
     station.do("suspend First", "suspend Second", "received_number 36", "authority")
     assert station.texts("remark") == ["Block working stays suspended: Second"]
     assert dict(station.last_form["facts"])["Reason"] == "Second"
+
+
+@pytest.mark.parametrize("instrument", ["bpac-double", "bpac-double-ser"])
+def test_a_train_is_not_taken_for_a_movement_in_rear_that_is_known_to_be_out(instrument):
+    pair = Section(instrument, f"{SUSPEND}; B: train enters 6 on receive; wait 1s")
+    pair.play("A: hold reset_coop; wait 1s; B: press reset; A: release reset_coop; wait 1s")
+    pair.play(f"{TICKET}; A: train enters; B: train exits; wait 1s; B: report_arrival")

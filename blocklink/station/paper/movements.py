@@ -72,6 +72,16 @@ def clear_if_line_clear_given(paper: PaperWorking, instrument: BlockInstrument) 
         paper.trains.line_clear_used()
 
 
+def forget_shunt_if_proved_out(paper: PaperWorking, instrument: BlockInstrument) -> None:
+    """Otherwise the next train that the instrument does not announce would be taken for it."""
+    if paper.movements.shunting_on == "receive" and paper.panel.detects_vehicles:
+        tally = instrument.receive.tally
+        if not (tally.occupied or tally.failed):
+            paper.movements.shunting_on = ""
+            text = "The section in rear shows no vehicle, so the movement is taken to be out"
+            paper.register.write(EntryKind.SHUNTING, text, red=True)
+
+
 def note_news(paper: PaperWorking, instrument: BlockInstrument, out_before: int) -> None:
     """Enters what the far end's counts have just told this station."""
     count, working, movements = paper.trains.count, paper.working, paper.movements
