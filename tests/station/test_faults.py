@@ -103,8 +103,9 @@ def test_a_stuck_lss_goes_back_when_it_is_repaired():
 
 def test_a_stuck_lss_that_a_train_has_passed_goes_back_though_the_next_may_follow():
     pair = Section("auto-single", "A: fault lss_stuck; A: signal lss off; A: train enters")
-    pair.play("wait 10min; A: expect lss green within 0s; A: repair; A: expect lss red within 0s")
-    pair.play("A: signal lss on; A: signal lss off; A: expect lss green for 1s")
+    pair.play("wait 10min; A: fault bell; A: expect lss green within 0s")
+    pair.play("A: repair; A: expect lss red within 0s")
+    pair.play("A: signal lss on; A: signal lss off; A: repair; A: expect lss green for 1s")
 
 
 @each_instrument
