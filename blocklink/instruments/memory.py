@@ -42,7 +42,7 @@ def _reader(layout: Any) -> Callable[[Any], tuple[Any, ...]]:
     return attrgetter("__class__", *layout.__slots__)
 
 
-@lru_cache(maxsize=4096, typed=True)
+@lru_cache(maxsize=1024, typed=True)
 def _plain(layout: Any, *values: Any) -> Stored:
     named = zip(layout.__slots__, values, strict=True)
     return {name: value.word if isinstance(value, Code) else value for name, value in named}
