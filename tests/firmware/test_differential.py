@@ -7,7 +7,7 @@ import pytest
 from blocklink.bench.rig import Pair
 from blocklink.instruments import PANELS
 from blocklink.instruments.base import Match
-from blocklink.instruments.bpac.handshake import SENDER_RULES, Sender
+from blocklink.instruments.bpac.handshake import SENDER_RULES, Sender, by_state
 from blocklink.settings import Settings
 from tests.firmware.c_station import CStation, simulator_with_c
 from tests.firmware.twins import PANEL, Twins
@@ -194,6 +194,6 @@ def test_they_agree_in_refusing_an_unlike_instrument():
 
 def test_the_comparison_notices_one_rule_that_differs(monkeypatch):
     rules = [rule for rule in SENDER_RULES if rule.target is not Sender.CLEARED]
-    monkeypatch.setattr("blocklink.instruments.bpac.rules.SENDER_RULES", rules)
+    monkeypatch.setattr("blocklink.instruments.bpac.rules._SENDER_RULES", by_state(rules))
     with pytest.raises(AssertionError, match="tgt"):
         compare(0, procedures=70)
