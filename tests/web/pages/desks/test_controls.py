@@ -1,28 +1,16 @@
-"""All but the trains, on one bench of real processes that the tests share."""
+"""Working the stations and the line from the page."""
 
 import re
 import shutil
-import signal
-import urllib.error
-import urllib.request
 
-import pytest
 from playwright.sync_api import expect
 
 from blocklink.line import VOCABULARY
 from tests.support.installs import ROOT, pip
 from tests.support.net import free_port, wait_until
-from tests.support.processes import Processes, linked
-from tests.web.pages.browser import (
-    PHONE,
-    TABLETS,
-    Desk,
-    overlapping_or_cut_off,
-    quick_bench,
-    use_narrow_font,
-)
+from tests.web.pages.browser import PHONE, TABLETS, overlapping_or_cut_off
+from tests.web.pages.desks.support import MARKUP, open_desks
 
-MARKUP = "<img src=x onerror=alert(1)><b>खड़गपुर</b>"
 COUNT_TONES = """
   window.tones = [];
   const start = OscillatorNode.prototype.start;
@@ -33,35 +21,8 @@ COUNT_TONES = """
 """
 
 
-@pytest.fixture(scope="module")
-def running(tmp_path_factory):
-    with (
-        Processes(tmp_path_factory.mktemp("bench")) as processes,
-        quick_bench(processes, "bpac-single-ser", "2s", a=["--title", MARKUP]) as bench,
-    ):
-        yield bench
-
-
-@pytest.fixture
-def bench(running):
-    a, b, line, _ = running
-    line.do("restore")
-    for command in ("auto off", "goal none", "power off", "power on blank", "key sm in"):
-        a.do(command)
-        b.do(command)
-    linked(a, b)
-    return running
-
-
 def held(station):
     return station.state()["controls"]["held"]
-
-
-def open_desks(page, url):
-    page.goto(url)
-    desks = Desk(page, "A"), Desk(page, "B")
-    desks[0].shows("MUX OK: green")
-    return desks
 
 
 def centre(locator):
@@ -157,52 +118,6 @@ def test_two_buttons_by_two_fingers(page, bench):
     a.shows("LSS: green")
 
 
-def test_a_button_held_by_a_page_that_goes_is_released(page, bench):
-    for url in (bench[0].url, bench[-1]):
-        visitor = page.context.new_page()
-        open_desks(visitor, url)[0].latch("CANCEL CO-OP")
-        bench[1].expect(cancel_coop="yellow")
-        visitor.close()
-        bench[1].expect(cancel_coop="off")
-
-
-def test_a_page_goes_dark_without_its_station_and_reconnects(page, bench):
-    def expect_dark(desk):
-        expect(desk.column.get_by_text("No connection to station A")).to_be_visible()
-        desk.shows("LINE CLOSED: unknown")
-        assert not desk.column.locator(".lamp:not([data-lit=off])").count()
-
-    station = bench[0]
-    desks = [open_desks(page, bench[-1])[0], open_desks(page.context.new_page(), station.url)[0]]
-    station.kill()
-    for desk in desks:
-        expect_dark(desk)
-    Desk(page, "B").shows("MUX OK: green")
-    station.start().ready()
-    for desk in desks:
-        desk.shows("LINE CLOSED: yellow")
-
-    station.popen.send_signal(signal.SIGSTOP)  # its socket stays open, and says nothing
-    try:
-        expect_dark(desks[1])
-    finally:
-        station.popen.send_signal(signal.SIGCONT)
-    desks[1].shows("MUX OK: green")
-
-
-def test_a_page_goes_dark_if_only_its_socket_falls_silent(page, bench):
-    silent = False
-
-    def intercept(socket):
-        station = socket.connect_to_server()
-        station.on_message(lambda message: silent or socket.send(message))
-
-    page.route_web_socket("**/api/events", intercept)
-    a, _ = open_desks(page, bench[0].url)
-    silent = True
-    a.shows("MUX OK: unknown")
-
-
 def test_power_off_darkens_every_lamp(page, bench):
     a, _ = open_desks(page, bench[0].url)
     page.get_by_role("button", name="Lamps in words").click()
@@ -211,32 +126,6 @@ def test_power_off_darkens_every_lamp(page, bench):
     assert not a.column.locator(".lamp:not([data-lit=off])").count()
     a.switch("Power")
     a.shows("LINE CLOSED: yellow")
-
-
-def test_a_stations_page_fits_and_the_check_would_notice_if_not(page, bench):
-    open_desks(page, bench[0].url)
-    assert overlapping_or_cut_off(page) == []
-    page.evaluate("""() => {
-      document.querySelector(".legend").style.fontSize = "200px";
-      document.querySelector("main").style.minWidth = "2000px";
-    }""")
-    found = overlapping_or_cut_off(page)
-    assert "HTML overflows" in found
-    assert any("overlaps TRAIN GOING TO" in fault for fault in found)
-
-
-def test_the_bench_page_fits_the_wide_font_and_a_narrow_one(page, bench):
-    def heading_width():
-        return page.get_by_role("heading", name="blocklink").bounding_box()["width"]
-
-    page.set_viewport_size(TABLETS[0])
-    open_desks(page, bench[-1])
-    assert page.locator(".timeline b", has_text="line").first.bounding_box()["height"] < 20
-    assert overlapping_or_cut_off(page) == []
-    wide = heading_width()
-    assert wide > 78, "the tests need DejaVu Sans: apt install fonts-dejavu-core"
-    use_narrow_font(page)
-    assert overlapping_or_cut_off(page) == []
 
 
 def test_an_instrument_with_no_face_of_its_own_is_drawn_plainly(page, bench):
@@ -310,20 +199,6 @@ def test_the_automatic_station_master_offers_a_train(page, bench):
     expect(a.find("img", re.compile("TRAIN COMING FROM: (green|red)"))).to_be_visible()
 
 
-def test_every_control_is_big_enough_for_a_finger_on_a_phone(page, bench):
-    page.set_viewport_size(PHONE)
-    open_desks(page, bench[-1])
-    too_small = page.locator(
-        "main :is(button, select, input, .face [tabindex]):visible"
-    ).evaluate_all(
-        """controls => controls.filter((control) => {
-          const { width, height } = control.getBoundingClientRect();
-          return Math.min(width, height) < 24;
-        }).map((control) => control.ariaLabel ?? control.textContent)"""
-    )
-    assert too_small == []
-
-
 def test_a_blank_start_asks_first_and_at_both_ends_clears_the_track(page, bench):
     a, b = open_desks(page, bench[-1])
     a.train("Send train")
@@ -385,19 +260,3 @@ def test_the_line_has_a_control_for_every_fault(page, bench):
     page.get_by_label("Amount of delay").fill("soon")
     page.keyboard.press("Enter")
     expect(page.get_by_role("alert")).to_contain_text("'soon' is not a duration")
-
-
-def test_only_the_pages_own_files_are_served_and_only_to_its_own_origin(running):
-    def status(path, **headers):
-        try:
-            request = urllib.request.Request(running[-1] + path, headers=headers)
-            with urllib.request.urlopen(request) as answer:
-                return answer.status
-        except urllib.error.HTTPError as error:
-            return error.code
-
-    with urllib.request.urlopen(running[-1]) as answer:
-        assert "default-src 'none'" in answer.headers["Content-Security-Policy"]
-    assert status("/A/api/state") == 200
-    assert status("/A/api/state", Origin="http://elsewhere.invalid") == 403
-    assert status("/ui/static/..%2Fassets.py") == 404
